@@ -1,0 +1,6 @@
+"""Cahier, an actuarial study workbook. Importing it loads no numerical library."""
+
+from cahier.errors import InputError
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "__version__"]
