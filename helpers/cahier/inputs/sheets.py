@@ -1,0 +1,153 @@
+"""Any supported file or DataFrame as a grid of cells that remember their row numbers."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, TypeAlias, TypedDict
+
+import pandas as pd
+
+from cahier.errors import InputError, quoted
+from cahier.inputs import text_files, workbooks
+
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Form = Literal["text", "workbook", "parquet", "sas"]
+_SAS_MARK = bytes.fromhex("c2ea8160b31411cfbd92080009c7318c181f1011")
+
+
+class ReadOptions(TypedDict, total=False):
+    """What settles a file that cannot speak for itself. Every reader takes these keywords."""
+
+    columns: Mapping[str, str] | None
+    sheet: str | None
+    decimal: str | None
+    date_order: str | None
+    encoding: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """Cells indexed by the row number that the user sees, with columns numbered from 0.
+
+    `header` is set when the form itself names the columns. `separator` is set for text files, where None
+    pads the rows that are shorter than the widest.
+    """
+
+    name: str
+    cells: pd.DataFrame
+    header: list[object] | None = None
+    separator: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def place(self, row: object, column: object = None) -> str:
+        """Where a cell is, as a message gives it."""
+        where = f"{self.name}, {'line' if self.separator else 'row'} {row}"
+        return where if column is None else f"{where}, column {quoted(column)}"
+
+
+def split_sheet(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """`book.xlsx#Paid` names the sheet Paid of book.xlsx, unless a file has that very name."""
+    text = os.fspath(source)
+    for position, character in enumerate(text):
+        if character == "#" and not _is_file(text) and _is_file(text[:position]):
+            return Path(text[:position]).expanduser(), text[position + 1 :]
+    return Path(os.path.expanduser(text)), None  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+
+
+def _is_file(text: str) -> bool:
+    return os.path.isfile(os.path.expanduser(text))  # noqa: PTH111, PTH113 (these never raise)
+
+
+def file_form(path: Path) -> Form:
+    """What a file is, from its first bytes: exports often carry the wrong extension."""
+    if not _is_file(str(path)):
+        cause = "this is a folder, not a file" if os.path.isdir(path) else "no such file"  # noqa: PTH112
+        raise InputError(f"{path}: {cause}. Check the path.")
+    try:
+        with path.open("rb") as file:
+            start = file.read(32)
+    except OSError as error:
+        raise InputError(f"{path.name}: the file cannot be opened ({error.strerror}).") from None
+    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return "workbook"
+    if start.startswith(b"PAR1"):
+        return "parquet"
+    return "sas" if start.endswith(_SAS_MARK) else "text"
+
+
+def open_sheet(source: Source, options: ReadOptions) -> Sheet:
+    """Load a whole file. Large ledgers take another road, in `scans`."""
+    if unknown := set(options) - set(ReadOptions.__annotations__):
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    if isinstance(source, pd.DataFrame):
+        return frame_sheet(source, "the DataFrame")
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Expected a file's path or a DataFrame, not a {type(source).__name__}.")
+    path, sheet = split_sheet(source)
+    sheet = options.get("sheet") or sheet
+    form = file_form(path)
+    if form == "workbook":
+        name, rows = workbooks.read_rows(path, sheet)
+        return Sheet(name, _grid(rows, range(1, len(rows) + 1)))
+    if sheet is not None:
+        raise InputError(
+            f"{path.name}: this is not a workbook, so it has no sheet {quoted(sheet)}."
+        )
+    if form == "text":
+        return text_sheet(path, options.get("encoding"))
+    return frame_sheet(_typed_file(path, form, options.get("encoding")), path.name)
+
+
+def text_sheet(path: Path, encoding: str | None) -> Sheet:
+    """A delimited text file, gzipped or not."""
+    text, notes = text_files.read_text(path, encoding)
+    separator, lines, rows = text_files.split_rows(text, path.name)
+    return Sheet(path.name, _grid(rows, lines), separator=separator, notes=notes)
+
+
+def frame_sheet(frame: pd.DataFrame, name: str) -> Sheet:
+    """A DataFrame. Its index becomes a column when it has a name."""
+    if isinstance(frame.columns, pd.MultiIndex):
+        raise InputError(
+            f"{name}: its columns have several levels. Keep one header for each column."
+        )
+    if any(level is not None and level not in frame.columns for level in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    cells = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(range(1, len(frame) + 1))
+    for column in cells:
+        if cells[column].dtype.kind not in "iufMb":
+            cells[column] = pd.Series(
+                [_scalar(cell) for cell in cells[column]], cells.index, dtype=object
+            )
+    return Sheet(name, cells, header=list(frame.columns))
+
+
+def _scalar(cell: object) -> object:
+    if isinstance(cell, str):
+        return text_files.trim(cell)
+    return cell if pd.api.types.is_scalar(cell) and not isinstance(cell, pd.Period) else str(cell)
+
+
+def _grid(rows: list[list[object]] | list[list[str]], lines: range | list[int]) -> pd.DataFrame:
+    return pd.DataFrame(rows, index=lines, dtype=object)
+
+
+def _typed_file(path: Path, form: Form, encoding: str | None) -> pd.DataFrame:
+    try:
+        if form == "sas":
+            return pd.read_sas(path, format="sas7bdat", encoding=encoding or "infer")
+        from pyarrow import parquet
+
+        with parquet.ParquetFile(path) as file:
+            cells = file.metadata.num_rows * file.metadata.num_columns
+            if cells <= workbooks.MAX_CELLS:
+                return file.read().to_pandas()
+    except Exception as error:  # a damaged file can make these readers raise nearly anything
+        cause = quoted(error, 120)
+        raise InputError(
+            f"{path.name}: this {form} file is damaged ({cause}). Export it again."
+        ) from None
+    raise InputError(
+        f"{path.name}: {cells:,} cells, over the limit of {workbooks.MAX_CELLS:,}. Split it."
+    )
