@@ -1,0 +1,192 @@
+"""All the deterministic methods side by side, and the choice of one for each origin."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import pandas as pd
+
+from cahier.errors import InputError, listing
+from cahier.language import Text
+from cahier.reserving.deterministic import (
+    benktander,
+    bornhuetter_ferguson,
+    cape_cod,
+    chain_ladder,
+    expected_loss_ratio,
+)
+from cahier.reserving.pattern import Choices, Pattern
+from cahier.reserving.reserves import Reserves
+from cahier.triangles import Triangle
+
+METHOD_NAMES = {
+    "chain_ladder": Text("Chain ladder"),
+    "expected_loss_ratio": Text("Expected loss ratio", "S/P attendu"),
+    "bornhuetter_ferguson": Text("Bornhuetter-Ferguson"),
+    "benktander": Text("Benktander"),
+    "cape_cod": Text("Cape Cod"),
+}
+_DEFAULT_REASON = Text("The study's default method", "Méthode par défaut de l'étude")
+_NO_REASON = Text("No reason was recorded", "Aucun motif n'a été consigné")
+
+
+def factor_choices(parameters: Any) -> Choices:
+    """The choices that a chapter's parameters hold, ready to pass to a method."""
+    return {name: getattr(parameters, name) for name in Choices.__annotations__}  # type: ignore[return-value]
+
+
+def describe_choices(**choices: Unpack[Choices]) -> list[Text]:
+    """The choices that depart from plain chain ladder, in words."""
+    selected = choices.get("selected_factors") or {}
+    wording = [
+        (choices.get("average") == "simple", "simple average{x}", "moyenne simple{x}", ""),
+        (
+            choices.get("last_periods"),
+            "last {x} ratios",
+            "{x} derniers ratios",
+            choices.get("last_periods"),
+        ),
+        (
+            choices.get("excluded_ratios"),
+            "ratios left out: {x}",
+            "ratios exclus : {x}",
+            choices.get("excluded_ratios"),
+        ),
+        (
+            choices.get("excluded_origins"),
+            "origins left out: {x}",
+            "survenances exclues : {x}",
+            choices.get("excluded_origins"),
+        ),
+        (
+            selected,
+            "factors set by hand at development {x}",
+            "facteurs imposés au développement {x}",
+            list(selected),
+        ),
+        (choices.get("tail", 1) != 1, "tail of {x:.4f}", "queue de {x:.4f}", choices.get("tail")),
+    ]
+    return [
+        Text(
+            english,
+            french,
+            x=", ".join(map(str, value)) if isinstance(value, list | tuple) else value,
+        )
+        for applies, english, french, value in wording
+        if applies
+    ]
+
+
+def all_methods(
+    triangle: Triangle,
+    premiums: pd.Series | None,
+    prior_ultimate: pd.Series | None,
+    **choices: Unpack[Choices],
+) -> dict[str, Reserves]:
+    """Every method that the data allow, by name."""
+    results: dict[str, Reserves] = {"chain_ladder": chain_ladder(triangle, **choices)}
+    if prior_ultimate is not None:
+        results["expected_loss_ratio"] = expected_loss_ratio(triangle, prior_ultimate)
+        results["bornhuetter_ferguson"] = bornhuetter_ferguson(triangle, prior_ultimate, **choices)
+        results["benktander"] = benktander(triangle, prior_ultimate, **choices)
+    if premiums is not None:
+        results["cape_cod"] = cape_cod(triangle, premiums, **choices)
+    return results
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Selection(Reserves):
+    """Reserves with, for each origin, the method chosen and why."""
+
+    methods: pd.Series
+    reasons: pd.Series
+    unexplained: list[Any]
+
+    def record(self, premiums: pd.Series | None = None) -> pd.DataFrame:
+        """The table to file with the closing."""
+        table = self.by_origin
+        if premiums is not None:
+            table["loss_ratio"] = self.ultimate / premiums.where(premiums > 0)
+        return table.assign(method=self.methods.map(METHOD_NAMES), reason=self.reasons)
+
+
+def select_methods(
+    triangle: Triangle,
+    results: Mapping[str, Reserves],
+    default: str,
+    by_origin: Mapping[Any, str],
+    reasons: Mapping[Any, str],
+) -> Selection:
+    """Take each origin's ultimate from the method chosen for it."""
+    methods = pd.Series(default, triangle.origins)
+    why = pd.Series([_DEFAULT_REASON] * len(methods), triangle.origins, dtype=object)
+    for origin, method in by_origin.items():
+        row = triangle.position(origin, "method_by_origin")
+        methods.iloc[row], why.iloc[row] = method, _NO_REASON
+    for origin, reason in reasons.items():
+        why.iloc[triangle.position(origin, "selection_reasons")] = reason
+    if missing := sorted(set(methods) - set(results)):
+        needs = "premiums" if missing[0] == "cape_cod" else "premiums and expected_loss_ratio"
+        raise InputError(
+            f"The method {missing[0]} is selected, but it needs the parameters {needs}."
+        )
+    ultimate = pd.Series(
+        [results[name].ultimate[origin] for origin, name in methods.items()], triangle.origins
+    )
+    unexplained = list(why.index[why == _NO_REASON])
+    return Selection(
+        latest=triangle.latest,
+        ultimate=ultimate,
+        methods=methods,
+        reasons=why,
+        unexplained=unexplained,
+    )
+
+
+def selection_warnings(pattern: Pattern, selected: Selection, measure: str) -> list[Text]:
+    """What a committee should know before it adopts the selected reserve."""
+    table, warnings = selected.by_origin, []
+    reserve = selected.total["reserve"]
+    if measure != "paid":
+        warnings.append(
+            Text(
+                "The triangle is not of payments: the reserve shown is only its future development.",
+                "Le triangle n'est pas en règlements : la provision affichée n'est que son développement futur.",
+            )
+        )
+    young = table.index[(pattern.paid_share < 0.5) & (selected.methods == "chain_ladder")]
+    if young.size:
+        warnings.append(
+            Text(
+                "Origin {origins} is less than half developed, and rests on chain ladder alone.",
+                "La survenance {origins}, développée à moins de moitié, repose sur le seul chain ladder.",
+                origins=listing(young, 3),
+            )
+        )
+    if pattern.tail == 1 and len(pattern.factors) and (step := pattern.factors.iloc[-1] - 1) > 0:
+        extra = step * selected.total["ultimate"]
+        if extra > 0.01 * abs(reserve):
+            warnings.append(
+                Text(
+                    "No tail is reserved, yet the last development still grew. One more such step costs {x:amount}.",
+                    "Aucune queue n'est prévue, or le dernier développement croît encore. Un pas de plus coûte {x:amount}.",
+                    x=extra,
+                )
+            )
+    if (negative := table.index[table["reserve"] < -1e-9 * table["latest"].abs()]).size:
+        warnings.append(
+            Text(
+                "The reserve is negative for {origins}.",
+                "La provision est négative pour {origins}.",
+                origins=listing(negative, 4),
+            )
+        )
+    if selected.unexplained:
+        warnings.append(
+            Text(
+                "No reason is recorded for the method of {origins}.",
+                "Aucun motif n'est consigné pour la méthode de {origins}.",
+                origins=listing(selected.unexplained, 4),
+            )
+        )
+    return warnings

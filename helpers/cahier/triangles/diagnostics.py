@@ -1,0 +1,120 @@
+"""Link ratios, and Mack's two tests of what chain ladder assumes (Mack 1994, appendices G and H)."""
+
+from dataclasses import dataclass
+from math import comb, nan, sqrt
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from cahier.results import Displayable
+from cahier.triangles.triangle import Triangle
+
+
+def link_ratios(triangle: Triangle) -> pd.DataFrame:
+    """C(j+1) / C(j), in the column of j. A ratio from zero or from an unknown cell is unknown."""
+    before, after = triangle.values[:, :-1], triangle.values[:, 1:]
+    ratios = np.divide(after, before, out=np.full(before.shape, np.nan), where=before != 0)
+    return pd.DataFrame(ratios, index=triangle.origins, columns=triangle.developments[:-1])
+
+
+def link_ratio_statistics(triangle: Triangle) -> pd.DataFrame:
+    """By development: how many ratios there are, their mean, deviation and coefficient of variation."""
+    ratios = link_ratios(triangle)
+    table = pd.DataFrame(
+        {"ratios": ratios.count(), "mean": ratios.mean(), "deviation": ratios.std()}
+    )
+    return table.assign(variation=table["deviation"] / table["mean"].abs())
+
+
+@dataclass(frozen=True)
+class AssumptionTest(Displayable):
+    """A statistic, and its mean and variance if the assumption holds. NaN when the triangle is too small."""
+
+    statistic: float
+    mean: float
+    variance: float
+    level: float
+
+    @property
+    def possible(self) -> bool:
+        return self.variance > 0
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        half = NormalDist().inv_cdf((1 + self.level) / 2) * sqrt(self.variance)
+        return self.mean - half, self.mean + half
+
+    @property
+    def p_value(self) -> float:
+        """Two-sided, by the normal approximation."""
+        return (
+            2 * NormalDist().cdf(-abs(self.statistic - self.mean) / sqrt(self.variance))
+            if self.possible
+            else nan
+        )
+
+    @property
+    def rejected(self) -> bool:
+        return self.p_value < 1 - self.level
+
+    def summary(self) -> pd.DataFrame:
+        low, high = self.interval
+        row = {
+            "statistic": self.statistic,
+            "mean": self.mean,
+            "low": low,
+            "high": high,
+            "p_value": self.p_value,
+        }
+        return pd.DataFrame([row], index=["test"])
+
+
+def calendar_counts(triangle: Triangle) -> pd.DataFrame:
+    """By calendar period: the link ratios that end in it below, and above, the median of their column."""
+    ratios = link_ratios(triangle)
+    ratios = ratios.loc[:, ratios.notna().any()]
+    side = np.sign(ratios - ratios.median()).to_numpy()
+    ends = np.add.outer(np.arange(len(ratios)), ratios.columns.to_numpy(int))
+    diagonals = np.unique(ends[~np.isnan(side)])
+    counts = {
+        name: [int((side[ends == d] == sign).sum()) for d in diagonals]
+        for name, sign in (("small", -1), ("large", 1))
+    }
+    labels = [triangle.first.shifted(int(diagonal)).label for diagonal in diagonals]
+    return pd.DataFrame(counts, index=pd.Index(labels, name="calendar"), dtype=int)
+
+
+def calendar_test(triangle: Triangle, level: float = 0.95) -> AssumptionTest:
+    """Without a calendar effect, each diagonal holds about as many small ratios as large ones."""
+    counts = calendar_counts(triangle)
+    mean = variance = 0.0
+    for n in map(int, counts.sum(axis=1)):
+        if n > 1:
+            weight = comb(n - 1, (n - 1) // 2) / 2**n
+            expected = n / 2 - weight * n
+            mean += expected
+            variance += n * (n - 1) / 4 - weight * n * (n - 1) + expected - expected**2
+    return AssumptionTest(
+        float(counts.min(axis=1).sum()) if variance else nan, mean, variance, level
+    )
+
+
+def factor_correlation_test(triangle: Triangle, level: float = 0.5) -> AssumptionTest:
+    """Spearman's correlation between each column of ratios and the next, averaged by precision.
+
+    Mack asks for a 50 % interval, since the test is meant to warn early. A pair of columns in which one is
+    constant has no rank correlation, and is left out.
+    """
+    ratios = link_ratios(triangle)
+    weighted, weights = 0.0, 0
+    for column in ratios.columns[:-1]:
+        ranks = ratios[[column, column + 1]].dropna().rank()
+        if (ranks.nunique() > 1).all():
+            weighted += (len(ranks) - 1) * float(ranks.corr().iloc[0, 1])
+            weights += len(ranks) - 1
+    return (
+        AssumptionTest(weighted / weights, 0.0, 1 / weights, level)
+        if weights
+        else AssumptionTest(nan, 0, 0, level)
+    )
