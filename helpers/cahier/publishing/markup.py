@@ -1,0 +1,56 @@
+"""Markdown, formulas, code and page templates as HTML that needs no network and no script."""
+
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from latex2mathml.converter import convert
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+from cahier.exhibits import PROVENANCE_NAMES
+from cahier.language import number, tr
+
+
+def _mathml(latex: str, options: dict[str, Any]) -> str:
+    formula = convert(latex.strip(), display="block" if options["display_mode"] else "inline")
+    return formula.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+
+
+@cache
+def _parser() -> MarkdownIt:
+    parser = MarkdownIt("commonmark", {"html": False, "typographer": True}).enable(
+        ["table", "smartquotes"]
+    )
+    return parser.use(dollarmath_plugin, renderer=_mathml, allow_labels=False, double_inline=True)
+
+
+def markdown_html(source: str) -> str:
+    html = _parser().render(source)
+    return html.replace("<table>", '<div class="scroll prose" tabindex="0"><table>').replace(
+        "</table>", "</table></div>"
+    )
+
+
+def code_html(source: str) -> str:
+    return highlight(source, PythonLexer(), HtmlFormatter(cssclass="code"))
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("cahier.publishing"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(tr=tr, number=number, provenance_names=PROVENANCE_NAMES)
+    return environment
+
+
+def render(template: str, **values: Any) -> str:
+    return _templates().get_template(template).render(values)
