@@ -78,6 +78,10 @@ class Text(str):
         return text
 
 
+class Caution(Text):
+    """A note that can change a decision. It goes to the first screen of the committee pack."""
+
+
 def tr(english: str, french: str | None = None) -> str:
     """The wording for the current language, from a pair of strings or from one `Text`."""
     if _LANGUAGE.get() != "fr":

@@ -21,7 +21,7 @@ from cahier.inputs.catalogue import assignments, chapters, find_chapter
 from cahier.inputs.parameters import check_parameters
 from cahier.inputs.samples import Provenance, sample_file
 from cahier.inputs.sheets import ReadOptions
-from cahier.language import amount_spec, number, speaking, tr
+from cahier.language import Caution, amount_spec, number, speaking, tr
 from cahier.simulation import Progress
 
 
@@ -124,11 +124,9 @@ class Chapter:
         for note in notes:
             if note not in self._checks:
                 self._checks.append(note)
-                self._show(
-                    "check",
-                    page.callout("note", tr("Data check.", "Contrôle."), tr(note)),
-                    tr(note),
-                )
+                grave = isinstance(note, Caution)
+                html = page.callout("warning" if grave else "note", tr("Data check.", "Contrôle."), tr(note))
+                self._show("check", html, tr(note))
 
     def figure(
         self,
@@ -265,6 +263,7 @@ class Chapter:
         with self.committee():
             about = {key: tr(value) if value else None for key, value in self._about.items()}
             checks = [tr(note) for note in self._checks]
+            cautions = [tr(note) for note in self._checks if isinstance(note, Caution)]
         rows = pd.Series(self._results, name="value", dtype=float).rename_axis("result").to_frame()
         table = table_html(table_content(rows, ",.8g", {}, {}, None))
         html = f"<details><summary>The {len(rows)} figures of this chapter's result file</summary>{table}</details>"
@@ -274,6 +273,7 @@ class Chapter:
             "Results",
             results=self._results,
             checks=checks,
+            cautions=cautions,
             provenance=self.provenance,
             **about,
         )

@@ -103,9 +103,12 @@ def fault(field: str, empty: bool) -> Text:
 
 
 def data_rows(
-    sheet: Sheet, header: Header, fields: Sequence[Field]
+    sheet: Sheet, header: Header, fields: Sequence[Field], closing_from: int = 0
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The rows under the header, less blank rows, totals, repeated headers and closing notes."""
+    """The rows under the header, less blank rows, totals, repeated headers and closing notes.
+
+    Closing notes are looked for from the end, up to the first record or to the row `closing_from`.
+    """
     body = sheet.cells.iloc[header.rows_above_data :]
     body = body[(body.notna() & body.ne("")).any(axis=1)]
     typed = [field for field in fields if field.kind != "text"]
@@ -121,7 +124,7 @@ def data_rows(
         for row in body.index[suspect]
         if _is_furniture(body.loc[row], header, fields)
     }
-    for row in reversed(body.index):
+    for row in reversed(body.index[body.index > closing_from]):
         cells = body.loc[row]
         if row not in left_out and not (
             _is_note(cells, header, typed) or _is_last_total(body, row)

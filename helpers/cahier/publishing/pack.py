@@ -31,6 +31,9 @@ def committee_page(
     front, more = {}, {}
     for kind, room in FRONT.items():
         items = [(turn, c, exhibit) for c in ranked for turn, exhibit in enumerate(c.of_kind(kind))]
+        if kind == "warning":  # doubts about the data come before all others
+            cautions = {text: c for c in reversed(chapters) for text in c.summary["cautions"]}
+            items += [(-1, c, {"text": text}) for text, c in cautions.items()]
         chosen = sorted(items, key=lambda item: item[0])[:room]
         front[kind] = sorted(
             ((c, exhibit) for _, c, exhibit in chosen), key=lambda item: item[0].name

@@ -98,9 +98,9 @@ def _existing(path: str) -> str:
 
 
 Maybe: Any = Annotated[T | None, BeforeValidator(_none)]
-ListOf: Any = Annotated[list[T], BeforeValidator(_list)]
+ListOf: Any = Annotated[list[T], BeforeValidator(_list)]  # type: ignore[valid-type]
 Label = Annotated[str, BeforeValidator(_label), Field(max_length=500)]
-MapOf: Any = Annotated[dict[Label, T], BeforeValidator(_mapping)]
+MapOf: Any = Annotated[dict[Label, T], BeforeValidator(_mapping)]  # type: ignore[valid-type]
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_number)]

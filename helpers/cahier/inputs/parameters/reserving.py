@@ -31,7 +31,7 @@ TYPES: dict[str, Any] = {
     "allow_falling": bool,
     "measure": Literal["paid", "incurred", "count"],
     "grain": Literal["year", "quarter", "month"],
-    "year_end": between(int, 1, 12),
+    "year_end": Maybe[between(int, 1, 12)],
     "first_origin": Maybe[Label],
     "drop_duplicates": bool,
     "average": Literal["volume", "simple"],

@@ -1,0 +1,310 @@
+"""An insurer's payments, case reserves and clients, turned into paid, incurred and count triangles."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, Unpack
+
+import numpy as np
+import pandas as pd
+
+from cahier.errors import InputError, listing, quoted
+from cahier.inputs.fields import SEGMENT
+from cahier.inputs.periods import PER_YEAR, Grain, Period, parse_period
+from cahier.inputs.sheets import ReadOptions, Source
+from cahier.inputs.tables import read_table
+from cahier.language import Caution, Text
+from cahier.triangles.calendar import Calendar
+from cahier.triangles.layout import MAX_ORIGINS
+from cahier.triangles.reading import CLIENT
+from cahier.triangles.triangle import Triangle
+
+if TYPE_CHECKING:
+    from cahier.triangles.ledger import Ledger
+
+Measure = Literal["paid", "incurred", "count"]
+_SETTINGS = (
+    "grain",
+    "year_end",
+    "first_origin",
+    "segment",
+    "drop_duplicates",
+    "case_reserves",
+    "clients",
+)
+
+
+def triangle_from_ledger(
+    source: Source,
+    valuation_date: str | date,
+    grain: Grain = "year",
+    *,
+    measure: Measure = "paid",
+    year_end: int | None = None,
+    first_origin: int | str | None = None,
+    segment: str | None = None,
+    drop_duplicates: bool = False,
+    case_reserves: Source | None = None,
+    clients: Source | None = None,
+    **options: Unpack[ReadOptions],
+) -> Triangle:
+    """Add up a file of payments into a triangle, whose `notes` count every row that was not used.
+
+    `year_end` is a month, by default that of the valuation date. The incurred triangle needs
+    `case_reserves`. `clients` gives each client's segment, for a ledger that has no segment column.
+    """
+    return Portfolio(
+        source,
+        valuation_date,
+        options,
+        grain=grain,
+        year_end=year_end,
+        first_origin=first_origin,
+        segment=segment,
+        drop_duplicates=drop_duplicates,
+        case_reserves=case_reserves,
+        clients=clients,
+    ).triangle(measure)
+
+
+def portfolio_of(given: Mapping[str, Any], reading: ReadOptions) -> "Portfolio":
+    """The portfolio that a chapter's parameters describe."""
+    settings = {name: given[name] for name in _SETTINGS if given.get(name) is not None}
+    return Portfolio(given["ledger"], given.get("valuation_date"), reading, **settings)
+
+
+class Portfolio:
+    """The tables, read once. The arguments are those of `triangle_from_ledger`."""
+
+    def __init__(
+        self,
+        source: Source,
+        valuation_date: Any,
+        options: ReadOptions,
+        *,
+        grain: str = "year",
+        year_end: int | None = None,
+        first_origin: int | str | None = None,
+        segment: str | None = None,
+        drop_duplicates: bool = False,
+        case_reserves: Source | None = None,
+        clients: Source | None = None,
+    ) -> None:
+        from cahier.inputs.scans import Database
+        from cahier.triangles.ledger import CASE_RESERVES, PAYMENTS, Ledger, Scope
+
+        self.calendar = Calendar.of(valuation_date, grain, year_end)
+        first = None if first_origin is None else parse_period(first_origin)
+        if first_origin is not None and (
+            first is None or first.grain != grain or first.rank > self.calendar.last.rank
+        ):
+            raise InputError(
+                f"first_origin: {quoted(first_origin)} is not a {grain} up to {self.calendar.last.label}."
+            )
+        scope = Scope(self.calendar, first.rank if first else None, segment, drop_duplicates)
+        others: ReadOptions = {**options, "sheet": None}
+        self.segment_of_client, self._client_notes = read_clients(clients, others)
+        self.db = Database()
+        pairs = self.segment_of_client.rename_axis("client_id").rename("segment").reset_index()
+        self.db.keep(
+            "clients", pairs, "client_id::VARCHAR AS client_id, segment::VARCHAR AS segment"
+        )
+        self.payments = Ledger(self.db, "payments", source, PAYMENTS, scope, options)
+        self.reserves = (
+            None
+            if case_reserves is None
+            else Ledger(self.db, "reserves", case_reserves, CASE_RESERVES, scope, others)
+        )
+        self.name = self.payments.name
+        for ledger in self.ledgers:
+            _require_rows(ledger, segment)
+        self.first = first or self._earliest_origin()
+        self.size = self.calendar.last.rank - self.first.rank + 1
+        if self.size > MAX_ORIGINS:
+            raise InputError(
+                f"{self.name}: {self.size:,} origins from {self.first.label} to {self.calendar.last.label}, over the "
+                f"limit of {MAX_ORIGINS}. Set first_origin, or use a coarser grain."
+            )
+
+    @property
+    def ledgers(self) -> list["Ledger"]:
+        return [self.payments, *([self.reserves] if self.reserves else [])]
+
+    def _earliest_origin(self) -> Period:
+        """Taken over all segments, so that their triangles line up."""
+        cells = pd.concat([ledger.cells[["fate", "origin"]] for ledger in self.ledgers])
+        return Period(
+            self.calendar.grain,
+            int(cells.loc[cells["fate"].isin(["accepted", "other_segments"]), "origin"].min()),
+        )
+
+    @property
+    def segments(self) -> list[str]:
+        return sorted(set(self.payments.accepted["segment"]))
+
+    def triangle(self, measure: str = "paid", segment: str | None = None) -> Triangle:
+        """`segment` narrows the paid triangle further, for a chart by segment."""
+        if measure not in ("paid", "incurred", "count"):
+            raise InputError(f"measure: {quoted(measure)} is not paid, incurred or count.")
+        cells, notes = self.payments.accepted, self.notes
+        if measure == "count":
+            cells, note = self._claim_counts()
+            notes += (note,)
+        values = (
+            self._grid(cells if segment is None else cells[cells["segment"] == segment])
+            .cumsum(axis=1)
+            .astype(float)
+        )
+        if measure == "incurred":
+            outstanding, more = self._outstanding()
+            values, notes = values + outstanding, notes + more
+        values[np.add.outer(np.arange(self.size), np.arange(self.size)) >= self.size] = np.nan
+        return Triangle(values, self.first, notes)
+
+    def _grid(self, cells: pd.DataFrame) -> np.ndarray:
+        """Amounts by origin and development, as decimals, so that sums stay exact."""
+        grid = np.full((self.size, self.size), Decimal())
+        np.add.at(
+            grid,
+            (cells["origin"] - self.first.rank, cells["period"] - cells["origin"]),
+            cells["amount"].to_numpy(object),
+        )
+        return grid
+
+    def _outstanding(self) -> tuple[np.ndarray, tuple[str, ...]]:
+        """A case reserve is a balance, not a flow: only those dated on a closing day count."""
+        if self.reserves is None:
+            raise InputError(
+                "The incurred triangle needs case_reserves: a file of each open claim's reserve at each closing."
+            )
+        days = [self.calendar.closing_day(self.first.rank + k) for k in range(self.size)]
+        cells = self.db.frame(
+            "SELECT origin, period, day IN (SELECT unnest(?::DATE[])) AS closing, count(*) AS rows, "
+            "sum(amount)::DOUBLE AS amount FROM reserves WHERE fate = 0 GROUP BY ALL",
+            days,
+        )
+        used = cells[cells["closing"]]
+        grid = self._grid(used.assign(amount=used["amount"].map(Decimal))).astype(float)
+        absent = sorted(set(range(self.size)) - set(used["period"] - self.first.rank))
+        if self.size - 1 in absent:
+            raise InputError(
+                f"{self.reserves.name}: no case reserve is dated {days[-1]}, the valuation date."
+            )
+        grid[np.isin(np.add.outer(np.arange(self.size), np.arange(self.size)), absent)] = np.nan
+        notes: tuple[str, ...] = ()
+        if absent or len(used) < len(cells):
+            notes += (
+                Text(
+                    "{name}: {rows:,} row(s) are not dated on a closing day, and are not used. "
+                    "{count} closing(s) have no case reserve, so their incurred cells are unknown.",
+                    "{name} : {rows:,} ligne(s) ne tombent pas un jour d'arrêté et ne sont pas retenues. "
+                    "{count} arrêté(s) n'ont aucune provision : leur charge est inconnue.",
+                    name=self.reserves.name,
+                    rows=int(cells.loc[~cells["closing"], "rows"].sum()),
+                    count=len(absent),
+                ),
+            )
+        return grid, notes
+
+    def _claim_counts(self) -> tuple[pd.DataFrame, Text]:
+        """Each claim counts once, in the period in which it is first known."""
+        named = (
+            [ledger for ledger in self.ledgers if "claim_id" in ledger.found]
+            if "claim_id" in self.payments.found
+            else [self.payments]
+        )
+        rows = " UNION ALL ".join(
+            f"SELECT coalesce(claim_id, '{ledger.view} row ' || rank) AS claim, occurrence_date, "
+            f"greatest(occurrence_date, least(report_date, day)) AS known FROM {ledger.view} WHERE fate = 0"
+            for ledger in named
+        )
+        rank = self.calendar.rank_sql
+        cells = self.db.frame(
+            f"SELECT origin, period, count(*) AS amount FROM (SELECT {rank('min(occurrence_date)')} AS origin, "
+            f"{rank('min(known)')} AS period FROM ({rows}) GROUP BY claim) GROUP BY ALL"
+        )
+        note = Text(
+            "A claim is counted at its report date, else at its first payment or case reserve. A row with no claim "
+            "number counts as one claim. A claim with neither payment nor reserve is not seen.",
+            "Un sinistre compte à sa déclaration, sinon à son premier règlement ou sa première provision. Une ligne "
+            "sans numéro compte pour un sinistre. Un sinistre sans règlement ni provision n'est pas vu.",
+        )
+        return cells, note
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        ledger_notes = [note for ledger in self.ledgers for note in ledger.notes]
+        return (*self.calendar.notes, *self._client_notes, *ledger_notes, *self._silent_periods())
+
+    def _silent_periods(self) -> list[str]:
+        """A ledger that starts late or stops early looks like a quiet business."""
+        paying = self.payments.accepted["period"]
+        early, late = (
+            int(paying.min()) - self.first.rank,
+            self.calendar.last.rank - int(paying.max()),
+        )
+        notes: list[str] = []
+        if early >= PER_YEAR[self.calendar.grain]:
+            notes.append(
+                Caution(
+                    "The early calendar periods, {first} to {last}, hold no payment. If the ledger starts late, "
+                    "older origins lack their first payments and the factors are too high: set first_origin.",
+                    "Les premières périodes, de {first} à {last}, n'ont aucun règlement. Si le journal commence "
+                    "tard, les survenances anciennes sont incomplètes et les facteurs trop élevés.",
+                    first=self.first.label,
+                    last=self.first.shifted(early - 1).label,
+                )
+            )
+        if late:
+            notes.append(
+                Caution(
+                    "There is no payment after {last}. Check that the ledger runs to the valuation date.",
+                    "Aucun règlement après {last}. Vérifiez que le journal va jusqu'à la date d'arrêté.",
+                    last=self.calendar.last.shifted(-late).label,
+                )
+            )
+        return notes
+
+
+def _require_rows(ledger: "Ledger", segment: str | None) -> None:
+    if len(ledger.accepted):
+        return
+    if (
+        segment is not None
+        and (others := ledger.cells[ledger.cells["fate"] == "other_segments"]).size
+    ):
+        known = listing(map(quoted, sorted(set(others["segment"]))), 15)
+        raise InputError(
+            f"{ledger.name}: no row has the segment {quoted(segment)}. It holds {known}."
+        )
+    raise InputError(f"{ledger.name}: no row can be used. " + " ".join(ledger.notes))
+
+
+def read_clients(source: Source | None, options: ReadOptions) -> tuple[pd.Series, tuple[str, ...]]:
+    """Each client's segment. A repeated row is counted once; a client in two segments is refused."""
+    if source is None:
+        return pd.Series(dtype=object), ()
+    table = read_table(
+        source,
+        [replace(CLIENT, required=True, blank=False), replace(SEGMENT, required=True)],
+        **options,
+    )
+    rows = table.frame.drop_duplicates()
+    table.require(
+        ~rows["client_id"].duplicated(),
+        "client_id",
+        "stands in two segments. Keep one for each client.",
+    )
+    notes = table.notes
+    if repeated := len(table.frame) - len(rows):
+        notes += (
+            Text(
+                "{name}: {rows:,} repeated row(s) count once, so that no payment is doubled.",
+                "{name} : {rows:,} ligne(s) répétée(s) comptent une fois, pour ne doubler aucun règlement.",
+                name=table.name,
+                rows=repeated,
+            ),
+        )
+    return rows.set_index("client_id")["segment"], notes
