@@ -7,15 +7,21 @@ from cahier.reserving.deterministic import (
     chain_ladder,
     expected_loss_ratio,
 )
+from cahier.reserving.mack_method import mack
+from cahier.reserving.one_year import merz_wuthrich
 from cahier.reserving.pattern import development_pattern
+from cahier.reserving.resampling import bootstrap
 from cahier.reserving.reserves import Reserves
 
 __all__ = [
     "Reserves",
     "benktander",
+    "bootstrap",
     "bornhuetter_ferguson",
     "cape_cod",
     "chain_ladder",
     "development_pattern",
     "expected_loss_ratio",
+    "mack",
+    "merz_wuthrich",
 ]

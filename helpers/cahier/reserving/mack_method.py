@@ -1,0 +1,239 @@
+"""Mack's standard error of the chain-ladder reserve (Mack, 1993 and 1999)."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import Literal, Unpack
+
+import numpy as np
+import pandas as pd
+
+from cahier.errors import InputError, listing, quoted
+from cahier.language import Text
+from cahier.reserving import mack_kernel
+from cahier.reserving.deterministic import chain_ladder
+from cahier.reserving.mack_kernel import MackModel
+from cahier.reserving.pattern import Choices, Pattern, development_pattern
+from cahier.reserving.uncertain import UncertainReserves
+from cahier.triangles import Triangle, link_ratios
+
+
+class MackChoices(Choices, total=False):
+    """The choices of the factors, and those that only their error needs."""
+
+    last_sigma: Literal["mack", "log_linear"]
+    tail_sigma: float | None
+    tail_std_error: float | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Mack(UncertainReserves):
+    """Chain-ladder reserves with their error to ultimate.
+
+    `residuals` are the standardised link ratios, by origin and starting development.
+    """
+
+    pattern: Pattern
+    model: MackModel
+    weights: np.ndarray
+    residuals: pd.DataFrame
+
+    @property
+    def parts(self) -> pd.DataFrame:
+        """By origin: `process_error` and `parameter_error`, whose squares add up to the error's."""
+        variances = {"process_error": self.model.process, "parameter_error": self.model.parameter}
+        return pd.DataFrame(variances, index=self.latest.index) ** 0.5
+
+    @property
+    def total_parts(self) -> pd.Series:
+        """The same two parts for the total."""
+        process = self.model.process.sum()
+        parameter = max(self.total_std_error**2 - process, 0)
+        return pd.Series({"process_error": process, "parameter_error": parameter}) ** 0.5
+
+    @property
+    def by_development(self) -> pd.DataFrame:
+        """By starting development, the tail last: `factor`, `ratios`, `sigma` and `factor_error`."""
+        model = self.model
+        table = {
+            "factor": model.factors,
+            "ratios": (self.weights > 0).sum(axis=0),
+            "sigma": np.sqrt(model.sigma2),
+            "factor_error": np.sqrt(model.factor_variance),
+        }
+        return pd.DataFrame(table, index=self.pattern.triangle.developments[: len(model.factors)])
+
+
+def mack(
+    triangle: Triangle,
+    *,
+    last_sigma: Literal["mack", "log_linear"] = "mack",
+    tail_sigma: float | None = None,
+    tail_std_error: float | None = None,
+    **choices: Unpack[Choices],
+) -> Mack:
+    """The chain-ladder reserve and its standard error. The choices are those of `development_pattern`.
+
+    `last_sigma` says how a sigma with fewer than two link ratios is filled in. A tail is one more step, whose
+    sigma and standard error are read off the trend of the others unless they are given.
+    """
+    if last_sigma not in ("mack", "log_linear"):
+        raise InputError(f"last_sigma: {quoted(last_sigma)} is neither 'mack' nor 'log_linear'.")
+    for name, value in (("tail_sigma", tail_sigma), ("tail_std_error", tail_std_error)):
+        if value is not None and not (isinstance(value, Real) and 0 <= value < math.inf):
+            raise InputError(f"{name}: {value!r} is not a number of 0 or more.")
+    pattern, ladder = development_pattern(triangle, **choices), chain_ladder(triangle, **choices)
+    values, factors = triangle.values, pattern.factors.to_numpy()
+    alpha = int(choices.get("average", "volume") == "volume")
+    _refuse_negatives(pattern)
+    weights = mack_kernel.ratio_weights(values, pattern.used, alpha)
+    # A sigma is the scatter of the ratios about their own mean, whatever factor is then selected.
+    volume = weights.sum(axis=0)
+    weighted = np.nansum(weights * link_ratios(triangle).to_numpy(), axis=0, where=weights > 0)
+    means = weighted / np.where(volume > 0, volume, 1)
+    observed = mack_kernel.observed_sigma2(values, weights, means)
+    sigma2 = mack_kernel.mack_rule(observed) if last_sigma == "mack" else _log_linear(observed)
+    ahead = mack_kernel.amounts_ahead(values, triangle.last_column, factors)
+    needed = ahead.any(axis=0)
+    _refuse_unknown_sigmas(sigma2, needed, last_sigma)
+    variance = mack_kernel.factor_variances(sigma2, weights, ahead, alpha)
+    notes = [*ladder.notes, *_assumptions(pattern, observed, needed, volume, choices)]
+    scale = np.sqrt(np.where(observed > 0, observed, np.nan))
+    residuals = np.where(
+        weights > 0, mack_kernel.deviations(values, weights, means) / scale, np.nan
+    )
+    if pattern.tail != 1 or tail_sigma or tail_std_error:
+        sigma, error = _tail_errors(pattern, sigma2, variance, tail_sigma, tail_std_error)
+        factors, weights = np.append(factors, pattern.tail), np.pad(weights, [(0, 0), (0, 1)])
+        sigma2, variance = np.append(sigma2, sigma**2), np.append(variance, error**2)
+        ahead = mack_kernel.amounts_ahead(values, triangle.last_column, factors)
+        notes.append(_tail_note(pattern.tail, error, given=tail_std_error is not None))
+    model = MackModel(ahead, factors, sigma2, variance, alpha)
+    return Mack(
+        latest=ladder.latest,
+        ultimate=ladder.ultimate,
+        std_error=pd.Series(np.sqrt(model.process + model.parameter), triangle.origins),
+        total_std_error=float(model.total_std_error),
+        notes=tuple(notes),
+        pattern=pattern,
+        model=model,
+        weights=weights,
+        residuals=pd.DataFrame(residuals, triangle.origins, triangle.developments[:-1]),
+    )
+
+
+def _refuse_negatives(pattern: Pattern) -> None:
+    triangle = pattern.triangle
+    if (cells := pattern.used & (triangle.values[:, :-1] < 0)).any():
+        raise InputError(
+            f"Mack: the sigma of development {listing(np.flatnonzero(cells.any(axis=0)) + 1)} cannot be "
+            f"estimated, because the cumulative amount is negative at {triangle.cell_names(cells)}. "
+            "Correct it, or leave that ratio out with excluded_ratios."
+        )
+    growing = (triangle.last_column < len(pattern.factors)) | (pattern.tail != 1)
+    if (rows := growing & (triangle.latest.to_numpy() < 0)).any():
+        raise InputError(
+            f"Mack: the sigma of development {listing(triangle.last_column[rows] + 1)} cannot be applied to "
+            f"origin {listing(triangle.origins[rows])}, whose latest amount is negative: so would its "
+            "variance be. Correct it, or take the recoveries out of the triangle."
+        )
+
+
+def _refuse_unknown_sigmas(sigma2: np.ndarray, needed: np.ndarray, rule: str) -> None:
+    if (columns := np.flatnonzero(np.isnan(sigma2) & needed) + 1).size:
+        basis = "two earlier sigmas" if rule == "mack" else "two positive sigmas"
+        raise InputError(
+            f"Mack: the sigma of development {listing(columns)} cannot be estimated. It takes two link "
+            f"ratios, or {basis} to extrapolate from. Use at least four origins and developments, or "
+            "leave fewer ratios out."
+        )
+
+
+def _log_trend(values: np.ndarray) -> np.ndarray | None:
+    """Slope and intercept of the logarithm of the positive values against their rank."""
+    ranks = np.flatnonzero(values > 0)
+    return np.polyfit(ranks, np.log(values[ranks]), 1) if len(ranks) > 1 else None
+
+
+def _log_linear(sigma2: np.ndarray) -> np.ndarray:
+    if (trend := _log_trend(sigma2)) is None:
+        return sigma2
+    return np.where(np.isnan(sigma2), np.exp(np.polyval(trend, np.arange(len(sigma2)))), sigma2)
+
+
+def _tail_errors(
+    pattern: Pattern,
+    sigma2: np.ndarray,
+    variance: np.ndarray,
+    sigma: float | None,
+    error: float | None,
+) -> tuple[float, float]:
+    """Mack (1999): the tail is as uncertain as an ordinary factor of the same size would be."""
+    decay = _log_trend(pattern.factors.to_numpy() - 1)
+
+    def read_off(squares: np.ndarray) -> float:
+        if pattern.tail == 1:
+            return 0.0
+        if decay is None or decay[0] > -1e-9 or (trend := _log_trend(squares)) is None:
+            raise InputError(
+                "Mack: the sigma of the tail cannot be estimated, because the factors show no decay to "
+                "place it on. Give tail_sigma and tail_std_error."
+            )
+        rank = max((math.log(abs(pattern.tail - 1)) - decay[1]) / decay[0], 0)
+        return math.exp(np.polyval(trend, rank) / 2)
+
+    return (
+        read_off(sigma2) if sigma is None else sigma,
+        read_off(variance) if error is None else error,
+    )
+
+
+def _tail_note(tail: float, error: float, given: bool) -> Text:
+    source = (
+        Text("as given", "fournie")
+        if given
+        else Text("read off the trend of the other factors", "extrapolée des autres facteurs")
+    )
+    return Text(
+        "The tail of {tail:.4f} has a standard error of {error:.2g}, {source}.",
+        "La queue de {tail:.4f} a une erreur type de {error:.2g}, {source}.",
+        tail=tail,
+        error=error,
+        source=source,
+    )
+
+
+def _assumptions(
+    pattern: Pattern, observed: np.ndarray, needed: np.ndarray, volume: np.ndarray, choices: Choices
+) -> list[Text]:
+    triangle = pattern.triangle
+    from_zero = pattern.used & (triangle.values[:, :-1] == 0) & (triangle.values[:, 1:] != 0)
+
+    def columns(mask: np.ndarray) -> str:
+        return listing(np.flatnonzero(mask & needed) + 1)
+
+    wording = [
+        (
+            triangle.cell_names(from_zero),
+            "Mack's model cannot grow from zero, as {x} does. The reserve is chain ladder's, but the sigma "
+            "leaves that step out, so the error is too low.",
+            "Le modèle de Mack ne peut croître depuis zéro, comme en {x}. La provision est celle de chain "
+            "ladder, mais le sigma écarte ce pas : l'erreur est sous-estimée.",
+        ),
+        (
+            columns(observed == 0),
+            "The link ratios of development {x} are all equal, so Mack sees no risk there.",
+            "Les ratios du développement {x} sont tous égaux : Mack n'y voit aucun risque.",
+        ),
+        (
+            columns(volume == 0),
+            "No link ratio stands behind the factor of development {x}. It is given the error of one ratio.",
+            "Aucun ratio n'étaye le facteur du développement {x}. Il reçoit l'erreur d'un seul ratio.",
+        ),
+        (
+            listing(choices.get("selected_factors") or ()),
+            "The factor set by hand at development {x} keeps the error of the estimated one.",
+            "Le facteur imposé au développement {x} garde l'erreur du facteur estimé.",
+        ),
+    ]
+    return [Text(english, french, x=where) for where, english, french in wording if where]

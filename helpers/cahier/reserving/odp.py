@@ -1,0 +1,67 @@
+"""The over-dispersed Poisson model as chain ladder fits it: expected increments, residuals, dispersion."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cahier.errors import InputError, listing
+from cahier.reserving.pattern import Pattern
+
+
+@dataclass(frozen=True, eq=False)
+class OdpFit:
+    """`fitted` holds the expected past increments. `residuals` is NaN where a cell says nothing of the noise."""
+
+    fitted: np.ndarray
+    residuals: np.ndarray
+    dispersion: float
+
+
+def fit_odp(pattern: Pattern) -> OdpFit:
+    """Run the factors backwards from the latest diagonal, and compare with what was paid.
+
+    A hole or an excluded ratio cuts its row in two. Each piece is compared with its own last cell, so that
+    the jump left out does not come back as a misfit of the cells before it.
+    """
+    triangle, factors, used = pattern.triangle, pattern.factors.to_numpy(), pattern.used
+    values = triangle.values
+    expected = np.outer(triangle.latest / pattern.paid_share, pattern.cumulative_share)
+    past = np.arange(values.shape[1]) <= triangle.last_column[:, None]
+    fitted = np.where(past, np.diff(expected, axis=1, prepend=0), 0)
+    pieces = values.copy()
+    for column in reversed(range(len(factors))):
+        rows = used[:, column]
+        pieces[rows, column] = pieces[rows, column + 1] / factors[column]
+    actual, mean = (
+        cells - np.pad(np.where(used, cells[:, :-1], 0), [(0, 0), (1, 0)])
+        for cells in (values, pieces)
+    )
+    linked = np.pad(used, [(0, 0), (1, 0)]) | np.pad(used, [(0, 0), (0, 1)])
+    _refuse(pattern, (fitted < 0) | (linked & (mean <= 0) & ((actual != 0) | (mean < 0))))
+    # Each piece spends one cell on its level, and each factor one ratio. Cells bound to be zero count for nothing.
+    ratios = (used & (mean[:, 1:] > 0)).sum(axis=0)
+    freedom = int(np.maximum(ratios - 1, 0).sum())
+    if freedom < 1:
+        raise InputError(
+            "Over-dispersed Poisson: the model has as many parameters as cells, so its dispersion cannot be "
+            "estimated. Use at least three origins, or leave fewer ratios out."
+        )
+    informative = linked & (mean > 0)
+    informative[:, 1:] &= ~(used & (ratios == 1))
+    residuals = (actual - mean) / np.sqrt(np.where(informative, mean, np.nan))
+    return OdpFit(fitted, residuals, float(np.nansum(residuals**2) / freedom))
+
+
+def _refuse(pattern: Pattern, cells: np.ndarray) -> None:
+    if not cells.any():
+        return
+    falling = np.flatnonzero((pattern.factors.to_numpy() <= 1) & cells[:, 1:].any(axis=0)) + 2
+    place = (
+        f"development {listing(falling)}"
+        if falling.size
+        else f"origin {listing(pattern.triangle.origins[cells.any(axis=1)])}"
+    )
+    raise InputError(
+        f"Over-dispersed Poisson: the increments of {place} add up to zero or less, and the model needs "
+        "positive means. Use Mack's model, which allows amounts to fall, or its bootstrap (method='mack')."
+    )

@@ -1,0 +1,96 @@
+"""How much of the reserve's error shows in each coming year (Merz and Wüthrich, 2008 and 2014)."""
+
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+
+from cahier.language import Text
+from cahier.reserving.mack_kernel import MackModel
+from cahier.reserving.mack_method import Mack, MackChoices, mack
+from cahier.reserving.uncertain import UncertainReserves
+from cahier.triangles import Triangle
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OneYear(UncertainReserves):
+    """`std_error` is that of the next twelve months, whatever the grain of the triangle.
+
+    `run_off` holds the error of the total in each coming year, from 1, and `run_off_by_origin` that of each
+    origin. Their squares add up to those of `to_ultimate`, which is Mack's result.
+    """
+
+    run_off: pd.Series
+    run_off_by_origin: pd.DataFrame
+    to_ultimate: Mack
+
+
+def merz_wuthrich(triangle: Triangle, **choices: Unpack[MackChoices]) -> OneYear:
+    """The standard error of the claims development result. The choices are those of `mack`."""
+    whole = mack(triangle, **choices)
+    by_origin, total = _variances_by_period(whole.model, triangle.last_column)
+    # The results of successive periods are uncorrelated, so a year's variance is the sum of its periods'.
+    starts = np.arange(0, len(total), triangle.periods_per_year)
+    years = pd.RangeIndex(1, len(starts) + 1, name="year")
+    run_off = pd.Series(np.sqrt(np.add.reduceat(total, starts)), years, name="std_error")
+    origins = pd.DataFrame(
+        np.sqrt(np.add.reduceat(by_origin, starts, axis=1)), triangle.origins, years
+    )
+    return OneYear(
+        latest=whole.latest,
+        ultimate=whole.ultimate,
+        std_error=origins[1],
+        total_std_error=float(run_off[1]),
+        notes=whole.notes + _assumptions(whole, choices),
+        run_off=run_off,
+        run_off_by_origin=origins,
+        to_ultimate=whole,
+    )
+
+
+def credibility(factor_variance: np.ndarray, sigma2: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """The share of the next estimate of a factor that goes to new link ratios of this total weight."""
+    new = factor_variance * weight
+    return np.divide(new, new + sigma2, out=np.zeros_like(new), where=new > 0)
+
+
+def _variances_by_period(
+    model: MackModel, last_column: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A period's new link ratio moves its own origin in full, and younger ones through the factor."""
+    steps = np.arange(len(model.factors))
+    periods = max(len(steps) - last_column.min(), 1)
+    by_origin, total = np.zeros((len(last_column), periods)), np.zeros(periods)
+    sigma2, unknown = np.nan_to_num(model.sigma2), np.nan_to_num(model.factor_variance)
+    weights = np.where(model.ahead > 0, model.ahead**model.alpha, 0)
+    for period in range(periods):
+        reached = (last_column + period)[:, None]
+        own, younger = model.exposure * (reached == steps), model.exposure * (reached < steps)
+        process = model.process_by_step * (reached == steps)
+        share = credibility(unknown, sigma2, (weights * (reached == steps)).sum(axis=0))
+        by_origin[:, period] = (process + unknown * (own**2 + share * younger**2)).sum(axis=1)
+        own, younger = own.sum(axis=0), younger.sum(axis=0)
+        shared = own**2 + 2 * own * younger + share * younger**2
+        total[period] = process.sum() + unknown @ shared
+        unknown = unknown * (1 - share)
+    return by_origin, total
+
+
+def _assumptions(whole: Mack, choices: MackChoices) -> tuple[Text, ...]:
+    notes = []
+    if any(choices.get(name) for name in ("last_periods", "excluded_origins", "selected_factors")):
+        notes.append(
+            Text(
+                "Every future link ratio is assumed to join those kept today, and to move its factor.",
+                "Chaque ratio futur est supposé rejoindre ceux retenus aujourd'hui, et modifier son facteur.",
+            )
+        )
+    if len(whole.model.factors) > len(whole.pattern.factors):
+        notes.append(
+            Text(
+                "An origin's tail is assumed to become known in one period, which brings its risk forward.",
+                "La queue d'une survenance est supposée connue en une période, ce qui avance son risque.",
+            )
+        )
+    return tuple(notes)
