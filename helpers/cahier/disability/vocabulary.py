@@ -1,0 +1,70 @@
+"""The units, labels and columns that the disability files share."""
+
+import numpy as np
+import pandas as pd
+
+from cahier.errors import listing, quoted
+from cahier.inputs.fields import Field
+from cahier.inputs.words import plain
+from cahier.language import Text
+
+DAYS_A_MONTH = 365.25 / 12
+MONTHS = 36  # French incapacity ends after three years at most
+SEXES = ("male", "female")
+CAUSES = ("illness", "accident")
+YOUNGEST, OLDEST = 15, 75  # the ages at which someone can plausibly be at work
+
+SEX = Field("sex", "text", "gender, sexe, genre", required=False, blank=True)
+CAUSE = Field(
+    "cause",
+    "text",
+    "claim cause, stop type, job stop type, nature, nature du sinistre, cause de l'arrêt, "
+    "type d'arrêt, motif d'arrêt",
+    required=False,
+    blank=True,
+)
+BIRTH_DATE = Field(
+    "birth_date", "date", "birth, date of birth, dob, naissance, date de naissance", blank=True
+)
+OCCURRENCE_DATE = Field(
+    "occurrence_date",
+    "date",
+    "occurrence, occur date, onset date, incurred date, start date, disability date, survenance, "
+    "date de survenance, date d'arrêt, début d'arrêt, date de début d'arrêt",
+)
+
+_SEX_WORDS = {
+    **dict.fromkeys(["m", "h", "1", "male", "man", "men", "homme", "hommes", "masculin"], "male"),
+    **dict.fromkeys(["f", "2", "female", "woman", "women", "femme", "femmes", "feminin"], "female"),
+}
+_ILLNESS_WORDS = frozenset({"illness", "sickness", "disease", "maladie"})
+
+
+def sexes(labels: pd.Series) -> pd.Series:
+    """`male`, `female`, or missing. The codes 1 and 2 are those of French social security."""
+    return labels.map({label: _SEX_WORDS.get(plain(label)) for label in labels.dropna().unique()})
+
+
+def causes(labels: pd.Series, name: str) -> tuple[pd.Series, tuple[str, ...]]:
+    """`accident` or `illness`, and a note on the labels that name neither."""
+    words = {label: set(plain(label).split()) for label in labels.dropna().unique()}
+    accidents = [label for label, w in words.items() if w & {"accident", "accidents", "at"}]
+    others = [label for label, w in words.items() if not w & _ILLNESS_WORDS]
+    unclear = ~labels.isin(accidents) & (labels.isin(others) | labels.isna())
+    found = pd.Series(np.where(labels.isin(accidents), "accident", "illness"), labels.index)
+    if not unclear.any():
+        return found, ()
+    note = Text(
+        "{name}: {count:,} row(s) whose cause is neither illness nor accident count as illness: {labels}.",
+        "{name} : {count:,} ligne(s) de cause autre que maladie ou accident comptent en maladie : {labels}.",
+        name=name,
+        count=int(unclear.sum()),
+        labels=listing(map(quoted, labels[unclear].fillna("").unique())),
+    )
+    return found, (note,)
+
+
+def completed_years(birth: pd.Series, day: pd.Series) -> pd.Series:
+    """Age last birthday."""
+    before_birthday = 100 * day.dt.month + day.dt.day < 100 * birth.dt.month + birth.dt.day
+    return (day.dt.year - birth.dt.year - before_birthday).astype(float)
