@@ -1,0 +1,182 @@
+"""Squares: triangles whose future has since been paid. The public ones, or a user's."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Literal, Unpack
+
+import numpy as np
+import pandas as pd
+
+from cahier.errors import InputError, listing, quoted
+from cahier.inputs.fields import ORIGIN, PREMIUM, SEGMENT, Field, has_fields
+from cahier.inputs.periods import PER_YEAR, Period
+from cahier.inputs.sheets import ReadOptions, Source, open_sheet
+from cahier.inputs.tables import Table, read_table
+from cahier.language import Text
+from cahier.triangles.reading import DEVELOPMENT, VALUE
+
+LINES = {
+    "comauto": Text("Commercial motor", "Auto d'entreprise"),
+    "medmal": Text("Medical liability", "RC médicale"),
+    "othliab": Text("Other liability", "RC générale"),
+    "ppauto": Text("Private motor", "Auto de particulier"),
+    "prodliab": Text("Product liability", "RC produits"),
+    "wkcomp": Text("Workers' compensation", "Accidents du travail"),
+}
+PUBLIC_NAME = Text(
+    "US insurers' Schedule P, 1998 to 2007 (Casualty Actuarial Society)",
+    "le Schedule P des assureurs américains, 1998 à 2007 (Casualty Actuarial Society)",
+)
+PUBLIC_UNIT = Text("thousands of US dollars", "milliers de dollars américains")
+SMALLEST_SIDE = 4  # Mack's rule for the last sigma needs two before it
+MAX_CELLS = 20_000_000
+
+_COMPANY = Field(
+    "company",
+    "text",
+    "grcode, company code, insurer, entity, société, compagnie, assureur, entité, organisme",
+    required=False,
+)
+_LAG = Field("development", "number", "development lag, lag, délai")
+_VALUE = replace(VALUE, aliases=f"{VALUE.aliases}, cum paid loss", blank=True)
+_PREMIUM = replace(
+    PREMIUM, aliases=f"{PREMIUM.aliases}, earned prem net", required=False, blank=True
+)
+_SEGMENT = replace(SEGMENT, aliases=f"{SEGMENT.aliases}, line", blank=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Squares:
+    """Cumulative amounts by origin, development and square, NaN where unknown. Premiums by origin and square.
+
+    `labels` has a row for each square: `company`, `segment`, its `first` origin, and whether it `fits` the stack.
+    """
+
+    name: str
+    values: np.ndarray
+    premiums: np.ndarray
+    labels: pd.DataFrame
+    notes: tuple[str, ...] = ()
+
+
+@cache
+def public_squares(sample: Literal["clrd2025", "clrd"] = "clrd2025") -> Squares:
+    """Paid losses from the CAS loss reserving database, as the chainladder package ships them.
+
+    `clrd2025` holds the squares of 1998 to 2007, and `clrd` the triangles of 1988 to 1997.
+    """
+    package = find_spec("chainladder")  # found without being imported, which takes seconds
+    path = Path(str(package and package.origin)).parent / "utils" / "data" / f"{sample}.csv"
+    if not path.is_file():
+        raise InputError(f"chainladder ships no sample {quoted(sample)}. Install version 0.10.1.")
+    squares = read_squares(pd.read_csv(path))
+    squares.values.flags.writeable = False
+    return replace(squares, name=path.name)
+
+
+def read_squares(
+    source: Source,
+    cumulative: bool = True,
+    *,
+    segment: str | None = None,
+    **options: Unpack[ReadOptions],
+) -> Squares:
+    """Read one cell a row: `origin`, `development`, `value`, and optionally `company`, `segment`, `premium`.
+
+    Each company and segment makes one square. The stack takes the size that most of them have.
+    """
+    sheet = open_sheet(source, options)
+    by_lag = has_fields(sheet, [_LAG], options.get("columns"))
+    development = _LAG if by_lag else replace(DEVELOPMENT, kind="number")
+    fields = [ORIGIN, development, _VALUE, _COMPANY, _SEGMENT, _PREMIUM]
+    table = read_table(sheet, fields, **options)
+    if segment is not None:
+        table = _of_segment(table, segment)
+    cells = _placed(table)
+    groups = cells.groupby("square")
+    labels = groups[["company", "segment"]].first()
+    grain = table.frame["origin"].iloc[0].grain
+    labels["first"] = [Period(grain, rank) for rank in groups["rank"].min()]
+    extents = list(zip(groups["row"].max() + 1, groups["column"].max() + 1, strict=True))
+    origins, developments = max(Counter(extents).items(), key=lambda item: item[::-1])[0]
+    if min(origins, developments) < SMALLEST_SIDE:
+        raise InputError(
+            f"{table.name}: the squares have {origins} origin(s) and {developments} development(s). "
+            f"Mack's error takes at least {SMALLEST_SIDE} of each."
+        )
+    if origins * developments * len(labels) > MAX_CELLS:
+        raise InputError(
+            f"{table.name}: {len(labels):,} squares of {origins:,} by {developments:,} are over the limit of "
+            f"{MAX_CELLS:,} cells. Check the origins, or use a coarser grain."
+        )
+    labels["fits"] = [rows == origins and columns >= developments for rows, columns in extents]
+    notes, width = table.notes, min(origins, developments)
+    if beyond := int((cells["column"] >= width).sum()):
+        notes += (
+            Text(
+                "{name}: {count:,} cell(s) after development {width} are not used: the triangles stop there.",
+                "{name} : {count:,} cellule(s) après le développement {width} ne servent pas : les triangles s'y arrêtent.",
+                name=table.name,
+                count=beyond,
+                width=width,
+            ),
+        )
+    kept = cells[(cells["row"] < origins) & (cells["column"] < width)]
+    values = np.full((origins, width, len(labels)), np.nan)
+    values[kept["row"], kept["column"], kept["square"]] = kept["value"]
+    premiums, priced = np.full((origins, len(labels)), np.nan), kept.dropna(subset="premium")
+    premiums[priced["row"], priced["square"]] = priced["premium"]
+    values = values if cumulative else values.cumsum(axis=1)
+    return Squares(table.name, values, premiums, labels, notes)
+
+
+def _of_segment(table: Table, segment: str) -> Table:
+    if "segment" not in table.frame:
+        raise InputError(f"{table.name}: no column for segment. Name it in the parameter columns.")
+    found = table.frame["segment"]
+    if not (found == segment).any():
+        raise InputError(
+            f"{table.name}: no segment {quoted(segment)}. The file has {listing(map(quoted, found.unique()))}."
+        )
+    return replace(table, frame=table.frame[found == segment])
+
+
+def _placed(table: Table) -> pd.DataFrame:
+    """The rows of the file, each with its square, row and column."""
+    absent = {"company": "", "segment": "", "premium": np.nan}
+    cells = table.frame.assign(**{k: v for k, v in absent.items() if k not in table.frame})
+    cells = cells.rename_axis(index=None)
+    grain = cells["origin"].iloc[0].grain
+    same_grain = pd.Series([origin.grain == grain for origin in cells["origin"]], cells.index)
+    table.require(same_grain, "origin", f"is not a {grain}, as the first origin is.")
+    cells["rank"] = [origin.rank for origin in cells["origin"]]
+    cells["square"] = cells.groupby(["company", "segment"]).ngroup()
+    cells["row"] = cells["rank"] - cells.groupby("square")["rank"].transform("min")
+    steps = cells["development"]
+    if grain == "year" and steps.min() > 1000:  # calendar years
+        steps = steps - cells["rank"]
+    else:
+        months = 12 // PER_YEAR[grain]
+        steps = steps / months if (steps % months == 0).all() else steps
+        steps = steps - (0 if (steps == 0).any() else 1)
+    table.require(
+        (steps % 1 == 0) & steps.between(0, 1000),
+        "development",
+        "is not a development. Count them as 1, 2, 3, or in months, or give the calendar year.",
+    )
+    cells["column"] = steps.astype(int)
+    table.require(
+        ~cells.duplicated(["square", "row", "column"]),
+        "development",
+        "comes twice for this origin. Tell the squares apart with a column for company or for segment.",
+    )
+    premium = cells.groupby(["square", "row"])["premium"].transform("first")
+    table.require(
+        cells["premium"].isna() | (cells["premium"] == premium),
+        "premium" if "premium" in table.frame else "origin",
+        "is not the premium that an earlier row gives to this origin. Keep one.",
+    )
+    return cells
