@@ -26,6 +26,12 @@ class MackChoices(Choices, total=False):
     tail_std_error: float | None
 
 
+def without_errors(choices: MackChoices) -> Choices:
+    """The choices that `development_pattern` takes."""
+    own = MackChoices.__annotations__.keys() - Choices.__annotations__.keys()
+    return {name: value for name, value in choices.items() if name not in own}  # type: ignore[return-value]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Mack(UncertainReserves):
     """Chain-ladder reserves with their error to ultimate.

@@ -12,9 +12,9 @@ import pandas as pd
 from cahier.errors import InputError, quoted
 from cahier.language import Text
 from cahier.reserving.deterministic import chain_ladder
-from cahier.reserving.mack_method import Mack, MackChoices, mack
+from cahier.reserving.mack_method import Mack, MackChoices, mack, without_errors
 from cahier.reserving.odp import fit_odp
-from cahier.reserving.pattern import Choices, development_pattern
+from cahier.reserving.pattern import development_pattern
 from cahier.reserving.samplers import MackSampler, OdpSampler, standardised
 from cahier.reserving.uncertain import UncertainReserves
 from cahier.simulation import simulate
@@ -143,8 +143,7 @@ def _chunk(triangle: Triangle) -> int:
 def _odp_sampler(
     triangle: Triangle, choices: MackChoices
 ) -> tuple[OdpSampler, np.ndarray, tuple[str, ...]]:
-    own = MackChoices.__annotations__.keys() - Choices.__annotations__.keys()
-    of_factors: Any = {name: value for name, value in choices.items() if name not in own}
+    of_factors = without_errors(choices)
     pattern = development_pattern(triangle, **of_factors)
     fit, ladder = fit_odp(pattern), chain_ladder(triangle, **of_factors)
     notes = ladder.notes
