@@ -1,0 +1,67 @@
+"""The table of rates by age as a file: what chapter 07 exports and chapter 08 reads."""
+
+from dataclasses import dataclass
+from typing import Unpack
+
+import pandas as pd
+
+from cahier.errors import InputError, listing
+from cahier.inputs.fields import Field
+from cahier.inputs.sheets import ReadOptions, Source
+from cahier.inputs.tables import read_table
+from cahier.language import Text
+from cahier.results import Displayable
+
+NO_LAPSE = Text(
+    "No lapse is recorded, so the lapse rate is 0 at every age.",
+    "Aucune radiation n'est enregistrée : le taux de radiation est nul à tout âge.",
+)
+_FIELDS = (
+    Field("age", "number", "x, ages"),
+    Field(
+        "claim_rate",
+        "number",
+        "claim rates, unemployment rate, incidence, incidence rate, mortality rate, qx, taux de sinistre, "
+        "taux de chômage, taux d'entrée en chômage, taux d'incidence, taux de mortalité",
+    ),
+    Field(
+        "lapse_rate",
+        "number",
+        "lapse rates, lapse, withdrawal rate, taux de radiation, radiation, taux de résiliation, taux de chute",
+        required=False,
+    ),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class RateTable(Displayable):
+    """Yearly rates on consecutive whole ages, each being that of its decrement acting alone."""
+
+    claim_rates: pd.Series
+    lapse_rates: pd.Series
+    name: str
+    notes: tuple[str, ...]
+
+    def summary(self) -> pd.DataFrame:
+        return pd.DataFrame({"claim_rate": self.claim_rates, "lapse_rate": self.lapse_rates})
+
+
+def read_rates(source: Source, **options: Unpack[ReadOptions]) -> RateTable:
+    """Read age, claim_rate and lapse_rate. With no lapse_rate column nobody lapses, and a note says so."""
+    table = read_table(source, _FIELDS, **options)
+    frame = table.frame
+    ages = frame["age"]
+    table.require(
+        (ages % 1 == 0) & ages.between(0, 130), "age", "is not a whole age from 0 to 130."
+    )
+    table.require(~ages.duplicated(), "age", "comes twice. Keep one row for each age.")
+    for name in frame.columns.drop("age"):
+        table.require(
+            frame[name].between(0, 1), name, "is not a rate from 0 to 1. Write 5 % as 0.05 or 5%."
+        )
+    rates = frame.astype({"age": int}).set_index("age").sort_index()
+    if len(absent := pd.RangeIndex(rates.index[0], rates.index[-1]).difference(rates.index)):
+        raise InputError(f"{table.name}: no row for age {listing(absent)}. Give every age.")
+    lapses = rates.get("lapse_rate", pd.Series(0.0, rates.index, name="lapse_rate"))
+    notes = table.notes if lapses.any() else (*table.notes, NO_LAPSE)
+    return RateTable(rates["claim_rate"], lapses, table.name, notes)

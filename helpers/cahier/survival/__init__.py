@@ -1,0 +1,7 @@
+"""From members observed for a while to exposure, survival curves and crude rates by age."""
+
+from cahier.survival.crude import crude_rates
+from cahier.survival.estimators import kaplan_meier
+from cahier.survival.reading import read_members
+
+__all__ = ["crude_rates", "kaplan_meier", "read_members"]

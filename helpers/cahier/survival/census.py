@@ -1,0 +1,64 @@
+"""Members under observation, and the account of the rows of their file."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from cahier.errors import InputError
+from cahier.language import Text
+from cahier.results import Displayable
+from cahier.survival.estimators import RiskSets
+
+Decrement = Literal["claim", "lapse"]
+Cause = Literal["claim", "lapse", "censored"]
+DECREMENT_NAMES: dict[str, Text] = {
+    "claim": Text("Claims", "Sinistres"),
+    "lapse": Text("Lapses", "Radiations"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Census(Displayable):
+    """`records` has one row for each stay within the window, under its row number in the file.
+
+    Its columns are entry_age, exit_age, cause (claim, lapse or censored) and segment; a file of dates adds
+    birth, as a year with decimals, and in_force. `rejected` gives the reason for each faulty row, and
+    `left_out` counts the sound rows that the study does not cover. `window` is None for a file of ages.
+    """
+
+    name: str
+    records: pd.DataFrame
+    risk_sets: RiskSets
+    rejected: pd.Series
+    left_out: dict[str, int]
+    window: tuple[date, date] | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def decrements(self) -> list[Decrement]:
+        """The causes of exit that occur."""
+        return [name for name in ("claim", "lapse") if (self.records["cause"] == name).any()]  # type: ignore[misc]
+
+    @property
+    def in_force(self) -> pd.Series | None:
+        """The members present at the end of the window, by age last birthday. A file of ages cannot say."""
+        if "in_force" not in self.records:
+            return None
+        ages = self.records.loc[self.records["in_force"], "exit_age"].astype(int)
+        return ages.value_counts().sort_index().rename_axis("age").rename("members")
+
+    def exit_ages(self, decrement: Decrement) -> np.ndarray:
+        if decrement not in DECREMENT_NAMES:
+            raise InputError(f"decrement = {decrement!r}: expected claim or lapse.")
+        return self.records["exit_age"].to_numpy()[(self.records["cause"] == decrement).to_numpy()]
+
+    def summary(self) -> pd.DataFrame:
+        """What became of each row of the file."""
+        rows = {Text("Observed", "Observées"): len(self.records), **self.left_out}
+        for reason, count in self.rejected.value_counts().items():
+            rows[Text("Rejected: {reason}", "Rejetées : {reason}", reason=reason)] = count
+        return pd.DataFrame({"rows": list(rows.values())}, pd.Index(list(rows), dtype=object))

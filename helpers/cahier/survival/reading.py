@@ -1,0 +1,291 @@
+"""A member file, of dates or of ages, as a census. Every row is observed, left out or rejected."""
+
+from collections.abc import Mapping
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from cahier.errors import InputError, listing, quoted
+from cahier.inputs.columns import can_read
+from cahier.inputs.fields import SEGMENT, Field, find_header, has_fields
+from cahier.inputs.sheets import ReadOptions, Sheet, Source, open_sheet
+from cahier.inputs.tables import Table, read_table
+from cahier.language import Text
+from cahier.survival.causes import read_causes
+from cahier.survival.census import Census
+from cahier.survival.estimators import TIE_DECIMALS, RiskSets
+from cahier.survival.window import DAY, checked_day, exact_ages, settle_window
+
+MAX_AGE = 125
+_ENTRY = "entry, enter, start, entrée, début"
+_EXIT = "exit, stop, end, sortie, fin"
+_COMMON = (
+    Field(
+        "cause",
+        "text",
+        "event, status, exit cause, cause of exit, exit reason, reason, decrement, événement, statut, motif, "
+        "motif de sortie, cause de sortie",
+        blank=True,
+    ),
+    SEGMENT,
+)
+DATED = (
+    Field("birth_date", "date", "birth, date of birth, dob, born, date de naissance, naissance"),
+    Field(
+        "entry_date",
+        "date",
+        f"{_ENTRY}, date of entry, start date, join date, inception date, date d'entrée, date d'adhésion, "
+        "date d'affiliation, date d'effet, date de début, date de souscription",
+    ),
+    Field(
+        "exit_date",
+        "date",
+        f"{_EXIT}, date of exit, end date, leave date, date de sortie, date de fin",
+        blank=True,
+    ),
+    *_COMMON,
+)
+AGED = (
+    Field("entry_age", "number", f"{_ENTRY}, age at entry, âge d'entrée, âge à l'entrée"),
+    Field("exit_age", "number", f"{_EXIT}, age at exit, âge de sortie, âge à la sortie"),
+    *_COMMON,
+)
+
+
+class _Sorting:
+    """The rows still in play. A row is rejected or left out once, for the first reason that applies."""
+
+    def __init__(self, table: Table) -> None:
+        self.name, self.rows = table.name, table.frame.index
+        self.kept = np.ones(len(self.rows), dtype=bool)
+        self.left_out: dict[str, int] = {}
+        self._faults = table.faults
+        self._rejected: list[pd.Series] = []
+
+    def leave_out(self, rows: Any, reason: Text) -> None:
+        if count := int((self.kept & np.asarray(rows)).sum()):
+            self.left_out[reason] = count
+            self.kept &= ~np.asarray(rows)
+
+    def reject(self, rows: Any, english: str, french: str) -> None:
+        found = self.rows[self.kept & np.asarray(rows)]
+        self._rejected.append(pd.Series([Text(english, french)] * len(found), found, dtype=object))
+        self.kept &= ~np.asarray(rows)
+
+    def reject_unreadable(self) -> None:
+        faulty = self.rows.isin(self._faults.index)
+        self._rejected.append(self._faults.loc[self.rows[faulty & self.kept]])
+        self.kept &= ~faulty
+
+    @property
+    def rejected(self) -> pd.Series:
+        return pd.concat(self._rejected).sort_index().rename_axis("row").rename("reason")
+
+    def require_some(self) -> None:
+        if not self.kept.any():
+            counts = self.left_out | self.rejected.value_counts().to_dict()
+            why = listing(f"{reason.lower()} ({count:,})" for reason, count in counts.items())
+            raise InputError(
+                f"{self.name}: no row can be used: {why}. Check the file and the window."
+            )
+
+
+def read_members(
+    source: Source | Sheet,
+    observation_start: Any = None,
+    observation_end: Any = None,
+    causes: Mapping[Any, str] | None = None,
+    segment: str | None = None,
+    **options: Unpack[ReadOptions],
+) -> Census:
+    """Read birth_date, entry_date, exit_date and cause; or entry_age, exit_age and cause (or event).
+
+    The window includes both its days; an end that is not given is taken from the file, with a note.
+    `causes` maps the file's codes to claim, lapse or censored. `segment` keeps one segment.
+    """
+    start = checked_day(observation_start, "observation_start")
+    end = checked_day(observation_end, "observation_end")
+    sheet = source if isinstance(source, Sheet) else open_sheet(source, options)
+    columns = dict(options.get("columns") or {})
+    if "event" in columns:
+        columns.setdefault("cause", columns["event"])
+    options["columns"] = columns
+    dated = _is_dated(sheet, columns)
+    table = read_table(sheet, DATED if dated else AGED, strict=False, **options)
+    sorting = _Sorting(table)
+    notes = [*table.notes, *_keep_segment(table, segment, sorting)]
+    sorting.reject_unreadable()
+    cause, blank, how_read = read_causes(table, causes)
+    window, warnings = None, list[str]()
+    if dated:
+        records, window, more, warnings = _from_dates(
+            table.frame, cause, blank, start, end, sorting
+        )
+    else:
+        records, more = _from_ages(table.frame, cause, blank, sorting, bool(start or end))
+    segments = table.frame.get("segment", pd.Series("", table.frame.index, dtype="category"))
+    records["segment"] = segments[sorting.kept].fillna("").astype("category")
+    risk = RiskSets(records["entry_age"].to_numpy(), records["exit_age"].to_numpy())
+    rejected = sorting.rejected
+    lost = _rejection_notes(table.name, rejected, cause)
+    if len(rejected) > 0.02 * len(records):
+        warnings.append(
+            Text(
+                "{share:.0%} of the member records are rejected. The rates are biased if they differ from the others.",
+                "{share:.0%} des lignes d'adhérents sont rejetées. Les taux sont biaisés si elles diffèrent des autres.",
+                share=len(rejected) / (len(records) + len(rejected)),
+            )
+        )
+    notes += [how_read, *more, *lost, *_repeat_notes(table, sorting.kept)]
+    notes += [*risk.gap_notes(), *warnings]
+    return Census(
+        table.name, records, risk, rejected, sorting.left_out, window, tuple(notes), tuple(warnings)
+    )
+
+
+def _is_dated(sheet: Sheet, columns: Mapping[str, str]) -> bool:
+    """Headers such as `entry` and `exit` suit both layouts, so their cells decide."""
+    if not has_fields(sheet, AGED[:2], columns):
+        if has_fields(sheet, DATED[1:2], columns) or has_fields(sheet, DATED[:1], columns):
+            return True
+        return not any(has_fields(sheet, [field], columns) for field in AGED[:2])
+    if "entry_age" in columns or not has_fields(sheet, DATED[1:3], columns):
+        return False
+    header = find_header(sheet, DATED[1:3], columns)
+    cells = sheet.cells[header.positions["entry_date"]].iloc[header.rows_above_data :].head(50)
+    return any(can_read("date", cell) for cell in cells)
+
+
+def _keep_segment(table: Table, segment: str | None, sorting: _Sorting) -> list[str]:
+    if segment is None:
+        return []
+    if "segment" not in table.frame:
+        return [
+            Text(
+                "{name} has no segment column, so all its members are used.",
+                "{name} n'a pas de colonne de segment : tous ses adhérents sont retenus.",
+                name=table.name,
+            )
+        ]
+    others = table.frame["segment"] != str(segment)
+    if others.all():
+        found = listing(map(quoted, table.frame["segment"].dropna().unique()))
+        raise InputError(f"{table.name}: no segment {quoted(segment)}. It holds {found}.")
+    sorting.leave_out(others, Text("In another segment", "D'un autre segment"))
+    return []
+
+
+def _reject_stays(entry: Any, exit: Any, sorting: _Sorting) -> None:
+    sorting.reject(exit < entry, "exit before entry", "sortie avant l'entrée")
+    sorting.reject(
+        exit == entry, "exit at the very time of entry", "sortie à l'instant de l'entrée"
+    )
+
+
+def _from_ages(
+    frame: pd.DataFrame, cause: pd.Series, blank: pd.Series, sorting: _Sorting, windowed: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    ages = frame[["entry_age", "exit_age"]].round(TIE_DECIMALS)
+    _reject_stays(ages["entry_age"], ages["exit_age"], sorting)
+    sorting.reject(
+        (ages["entry_age"] < 0) | (ages["exit_age"] > MAX_AGE),
+        f"age outside 0 to {MAX_AGE}",
+        f"âge hors de 0 à {MAX_AGE} ans",
+    )
+    sorting.require_some()
+    records = ages.assign(cause=cause)[sorting.kept].copy()
+    notes = _blank_cause_notes(int(blank[sorting.kept].sum()))
+    if windowed:
+        notes.append(
+            Text(
+                "The file gives ages and no dates, so no observation window applies to it.",
+                "Le fichier donne des âges sans dates : aucune fenêtre d'observation ne s'y applique.",
+            )
+        )
+    if not (ages[sorting.kept].to_numpy() % 1).any():
+        notes.append(
+            Text(
+                "All ages are whole. They are taken as exact: an exit at x ends the year of age x - 1.",
+                "Tous les âges sont entiers. Ils sont pris pour exacts : une sortie à x clôt l'âge x - 1.",
+            )
+        )
+    return records, notes
+
+
+def _from_dates(
+    frame: pd.DataFrame, cause: pd.Series, blank: pd.Series, start: Any, end: Any, sorting: _Sorting
+) -> tuple[pd.DataFrame, Any, list[str], list[str]]:
+    birth, entry, exit = (frame[f.name].to_numpy().astype("datetime64[D]") for f in DATED[:3])
+    event = (cause != "censored").to_numpy()
+    sorting.reject(entry < birth, "entry before birth", "entrée avant la naissance")
+    sorting.reject(
+        event & np.isnat(exit), "a cause but no exit date", "une cause sans date de sortie"
+    )
+    _reject_stays(entry, exit, sorting)
+    sorting.require_some()
+    window, notes, warnings = settle_window(
+        sorting.name, entry[sorting.kept], exit[sorting.kept & event], start, end
+    )
+    opening, closing = np.datetime64(window[0]) - DAY, np.datetime64(window[1])
+    first, last = np.maximum(entry, opening), np.fmin(exit, closing)
+    sorting.leave_out(exit <= opening, Text("Left before the window", "Sorties avant la fenêtre"))
+    sorting.leave_out(
+        entry >= closing, Text("Joined as it closed, or later", "Entrées à sa clôture ou après")
+    )
+    sorting.reject(
+        last - birth > int(MAX_AGE * 365.25) * DAY,
+        f"older than {MAX_AGE}",
+        f"plus de {MAX_AGE} ans",
+    )
+    sorting.require_some()
+    kept, gone = sorting.kept, exit <= closing
+    records = pd.DataFrame(
+        {
+            "entry_age": exact_ages(birth[kept], first[kept]).round(TIE_DECIMALS),
+            "exit_age": exact_ages(birth[kept], last[kept]).round(TIE_DECIMALS),
+            "cause": cause.where(gone, "censored").array[kept],
+            "birth": 1970 + (birth[kept].astype(np.int64) + 1) / 365.2425,
+            "in_force": ~(gone & (event | (exit < closing)))[kept],
+        },
+        frame.index[kept],
+    )
+    unexplained = int((blank.to_numpy() & kept & (exit < closing)).sum())
+    return records, window, notes + _blank_cause_notes(unexplained), warnings
+
+
+def _blank_cause_notes(count: int) -> list[str]:
+    note = Text(
+        "{count:,} exit(s) have no cause, and are taken as censored.",
+        "{count:,} sortie(s) sans cause sont traitées comme des censures.",
+        count=count,
+    )
+    return [note] if count else []
+
+
+def _rejection_notes(name: str, rejected: pd.Series, cause: pd.Series) -> list[str]:
+    note = Text(
+        "{name}: {count:,} record(s) rejected and set aside, with {claims:,} claim(s): row(s) {rows}.",
+        "{name} : {count:,} ligne(s) rejetée(s), dont {claims:,} sinistre(s) : {rows}.",
+        name=name,
+        count=len(rejected),
+        claims=int((cause.loc[rejected.index] == "claim").sum()),
+        rows=listing(rejected.index, 5),
+    )
+    return [note] if len(rejected) else []
+
+
+def _repeat_notes(table: Table, kept: np.ndarray) -> list[str]:
+    """Twins exist, so a repeated row is kept. With a column beyond those read, an identifier say, it is telling."""
+    cells = table.sheet.cells
+    if cells.shape[1] == len(table.header.positions):
+        return []
+    repeated = cells.loc[table.frame.index[kept]].duplicated()
+    note = Text(
+        "{name}: {count:,} row(s) repeat another in every column, and are kept: {rows}.",
+        "{name} : {count:,} ligne(s) en répètent une autre à l'identique, et sont gardées : {rows}.",
+        name=table.name,
+        count=int(repeated.sum()),
+        rows=listing(repeated.index[repeated], 5),
+    )
+    return [note] if repeated.any() else []

@@ -1,0 +1,111 @@
+"""From dates to exact ages within an observation window.
+
+A date stands for the end of its day. A window from 1 January to 31 December therefore opens on the evening
+before, holds the exits of both days, and meets the next window with neither gap nor overlap.
+"""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from cahier.errors import InputError
+from cahier.inputs.dates import date_readings
+from cahier.language import Text
+
+DAY = np.timedelta64(1, "D")
+_YEAR = 366 * DAY
+
+
+def exact_ages(birth: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """Birthdays passed, plus the share of the current year of age. 29 February falls on 1 March if need be."""
+    birth, day = birth.astype("datetime64[D]"), day.astype("datetime64[D]").astype(np.int64)
+    ranks, births = pd.factorize(birth.astype(np.int64))
+    month = births.astype("datetime64[D]").astype("datetime64[M]")
+    into_month = (births - month.astype("datetime64[D]").astype(np.int64))[ranks]
+    years = np.floor((day - birth.astype(np.int64)) / 365.2425).astype(np.int64)
+    months = month.astype(np.int64)[ranks] + 12 * years
+    # Calendar arithmetic is slow, so it is done once for each month and looked up.
+    first = months.min() - 12
+    starts = np.arange(first, months.max() + 25).astype("datetime64[M]").astype("datetime64[D]")
+
+    def birthday(shift: np.ndarray | int) -> np.ndarray:
+        return starts.view(np.int64)[months - first + 12 * shift] + into_month
+
+    shift = (day >= birthday(1)).astype(np.int64) - (day < birthday(0))
+    last, following = birthday(shift), birthday(shift + 1)
+    return years + shift + (day - last) / (following - last)
+
+
+def checked_day(value: object, name: str) -> np.datetime64 | None:
+    if value is None:
+        return None
+    day_first, month_first = date_readings(value)
+    day = day_first or month_first
+    if day is None or (month_first or day) != day:
+        raise InputError(f"{name} = {value!r}: write the date as YYYY-MM-DD.")
+    return np.datetime64(day, "D")
+
+
+def settle_window(
+    name: str,
+    entries: np.ndarray,
+    event_days: np.ndarray,
+    start: np.datetime64 | None,
+    end: np.datetime64 | None,
+) -> tuple[tuple[date, date], list[str], list[str]]:
+    """The window, notes on any end that the file had to supply, and warnings that it may be too wide."""
+    notes: list[str] = []
+    warnings: list[str] = []
+    days = np.concatenate([entries, event_days])
+    latest = days.max()
+    if end is None:
+        usual = np.partition(days, rank := int(0.99 * (len(days) - 1)))[rank]
+        if latest - usual > (2 if len(days) >= 200 else 10) * _YEAR:
+            raise InputError(
+                f"{name}: the last date, {latest}, is years after the others, so it cannot close the study. "
+                "Give observation_end."
+            )
+        end = latest
+        notes.append(
+            Text(
+                "No end of observation is given: the last entry or exit of the file, {day}, is used.",
+                "La fin d'observation n'est pas fournie : le dernier mouvement du fichier, {day}, en tient lieu.",
+                day=str(end),
+            )
+        )
+    if start is None:
+        start = min(entries.min(), end)
+        notes.append(
+            Text(
+                "No start of observation is given: the file is taken to hold every exit since {day}.",
+                "Le début d'observation n'est pas fourni : le fichier est supposé complet depuis le {day}.",
+                day=str(start),
+            )
+        )
+    if start > end:
+        raise InputError(f"observation_start, {start}, is after the end of observation, {end}.")
+    inside = event_days[(event_days >= start) & (event_days <= end)]
+    if len(inside) >= 30:
+        # With exits at this pace, a silence so long is no accident.
+        silence = max(_YEAR, 10 * (inside.max() - inside.min()) / len(inside))
+        early = np.maximum(inside.min() - np.maximum(entries, start), 0 * DAY).sum()
+        late = np.maximum(end - np.maximum(entries, inside.max()), 0 * DAY).sum()
+        whole = np.maximum(end - np.maximum(entries, start), 0 * DAY).sum()
+        if inside.min() - start > silence and early / whole * len(inside) > 5:
+            warnings.append(
+                Text(
+                    "No exit is recorded before {day}. If earlier leavers are missing, rates are too low: start the window later.",
+                    "Aucune sortie avant le {day}. S'il manque les sortis antérieurs, les taux sont trop bas : revoir la fenêtre.",
+                    day=str(inside.min()),
+                )
+            )
+        if end - inside.max() > silence and late / whole * len(inside) > 5:
+            warnings.append(
+                Text(
+                    "No exit is recorded after {day}. If the file stops there, rates are too low: end the window earlier.",
+                    "Aucune sortie après le {day}. Si le fichier s'arrête là, les taux sont trop bas : revoir la fenêtre.",
+                    day=str(inside.max()),
+                )
+            )
+    return (start.item(), end.item()), notes, warnings
