@@ -118,7 +118,15 @@ class ContinuanceTable(Displayable):
 
     def positioned(self, hazard_ratio: ArrayLike) -> "ContinuanceTable":
         """The table whose force of exit is this multiple of ours: one ratio, or one for each age."""
-        return replace(self, survivors=self.survivors ** np.reshape(hazard_ratio, (-1, 1)))
+        ratios = np.broadcast_to(np.asarray(hazard_ratio, dtype=float), len(self.ages))
+        return replace(self, survivors=self.survivors.pow(ratios, axis=0))
+
+    def shocked(self, fall: ArrayLike) -> "ContinuanceTable":
+        """Exit rates lowered by this share: one share, or one for each age."""
+        kept = np.broadcast_to(1 - np.asarray(fall, dtype=float), len(self.ages))
+        rates = self.exit_rates
+        shocked = self.from_exit_rates(rates.mul(kept, axis=0).where(rates < 1, 1.0))
+        return replace(self, survivors=shocked.survivors)
 
     def coefficients(self, discount_rate: float = 0.0) -> pd.DataFrame:
         """The reserve for a benefit of 1 a month, by entry age and months already spent."""

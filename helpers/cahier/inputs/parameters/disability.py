@@ -21,6 +21,6 @@ TYPES: dict[str, Any] = {
     "invalidity_table": File,
     "invalidity_end_age": between(int, 50, 75),
     "claim_reserves_file": OutputFile,
-    "worlds": between(int, 20, 100_000),
+    "worlds": between(int, 20, 10_000),
     "population_share": between(float, 0.0001, 1),
 }
