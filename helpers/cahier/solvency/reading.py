@@ -1,0 +1,180 @@
+"""A user's clients, their activity, their claims and the cost of claims, from files."""
+
+from collections.abc import Iterable, Mapping
+from typing import Unpack
+
+import pandas as pd
+
+from cahier.errors import InputError, listing, nearest, quoted
+from cahier.inputs.fields import Field
+from cahier.inputs.sheets import ReadOptions, Source
+from cahier.inputs.tables import Table, read_table
+from cahier.language import Text
+from cahier.solvency.portfolio import Portfolio, Records, portfolio_at
+
+LEGAL_COVER_YEARS = 5
+_CLIENT = Field(
+    "client_id",
+    "text",
+    "client, client number, customer, customer id, insured, policyholder, numéro client, n° client, "
+    "id client, code client, assuré, sociétaire",
+)
+_YEAR = Field("year", "number", "année, exercice, exercice de compétence, cover year")
+_CLIENT_FIELDS = (
+    _CLIENT,
+    Field("segment", "text", "class, category, type, classe, catégorie, type d'établissement"),
+    Field(
+        "start_date",
+        "date",
+        "start, inception, inception date, effective date, date d'effet, date de début, date d'entrée, début",
+    ),
+    Field(
+        "termination_date",
+        "date",
+        "termination, end, end date, cancellation date, résiliation, date de résiliation, date de fin, "
+        "date de sortie, fin",
+        blank=True,
+    ),
+)
+_ACTIVITY_FIELDS = (
+    _CLIENT,
+    _YEAR,
+    Field("activity", "number", "budget, size, volume, exposure, activité, exposition, assiette"),
+)
+_CLAIM_FIELDS = (
+    _CLIENT,
+    Field(
+        "report_date",
+        "date",
+        "reported, reporting date, notification date, claim date, date de déclaration, "
+        "date de réclamation, déclaration, réclamation",
+    ),
+    Field(
+        "claim_id",
+        "text",
+        "claim, claim number, sinistre, numéro de sinistre, n° sinistre",
+        required=False,
+    ),
+)
+_COST_FIELDS = (
+    Field("year", "number", "reporting year, année, exercice, année de déclaration"),
+    Field("claims", "number", "count, number of claims, nombre, nombre de sinistres, sinistres"),
+    Field("cost", "number", "ultimate, ultimate cost, total cost, coût, charge, charge ultime"),
+)
+
+
+def read_portfolio(
+    clients: Source,
+    activity: Source,
+    claims: Source,
+    *,
+    year: int,
+    cover_years: Mapping[str, int] | None = None,
+    budget_segments: Iterable[str] = (),
+    **options: Unpack[ReadOptions],
+) -> Portfolio:
+    """Read the three tables, and see them as they stood on 31 December of `year`.
+
+    `cover_years` gives the length of the cover by segment: five years where it is not given.
+    `budget_segments` names the segments whose activity is money, to be restated as-if.
+    """
+    people = _read_clients(clients, options)
+    sizes = _read_activity(activity, people, options)
+    reports = _read_claims(claims, people, options)
+    segments = list(people.frame["segment"].unique())
+    cover_years, budgets = dict(cover_years or {}), tuple(budget_segments)
+    for parameter, names in (("cover_years", cover_years), ("budget_segments", budgets)):
+        if unknown := [name for name in names if name not in segments]:
+            raise InputError(
+                f"{parameter}: {quoted(unknown[0])} is not a segment of {people.name}, "
+                f"which has {listing(segments)}.{nearest(unknown[0], segments)}"
+            )
+    if any(years not in range(1, 31) for years in cover_years.values()):
+        raise InputError("cover_years: each cover must last a whole number of years, from 1 to 30.")
+    notes = [*people.notes, *sizes.notes, *reports.notes]
+    if assumed := [name for name in segments if name not in cover_years]:
+        notes.append(
+            Text(
+                "No length of cover is given for {names}: five years are assumed. Practitioners may have ten.",
+                "Aucune durée de garantie pour {names} : cinq ans sont supposés. Un praticien peut en avoir dix.",
+                names=listing(assumed),
+            )
+        )
+    records = Records(
+        clients=people.frame.set_index("client_id"),
+        activity=sizes.frame.astype({"year": int}),
+        claims=reports.frame[["client_id", "report_date"]],
+        cover_years={name: int(cover_years.get(name, LEGAL_COVER_YEARS)) for name in segments},
+        budget_segments=budgets,
+        notes=tuple(notes),
+    )
+    return portfolio_at(records, year)
+
+
+def read_costs(
+    source: Source, **options: Unpack[ReadOptions]
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """By reporting year, the number of claims and their gross ultimate cost; and the reader's notes."""
+    table = read_table(source, _COST_FIELDS, **options)
+    frame = table.frame
+    _require_years(table)
+    table.require(~frame["year"].duplicated(), "year", "is repeated. Keep one row for each year.")
+    for name in ("claims", "cost"):
+        table.require(frame[name] > 0, name, "is not above zero. Mend it, or remove the year.")
+    return frame.astype({"year": int}).set_index("year").sort_index(), table.notes
+
+
+def _read_clients(source: Source, options: ReadOptions) -> Table:
+    table = read_table(source, _CLIENT_FIELDS, **options)
+    frame = table.frame
+    table.require(
+        ~frame["client_id"].duplicated(),
+        "client_id",
+        "is repeated. Keep one row for each client; one who left and came back needs a new identifier.",
+    )
+    table.require(
+        ~(frame["termination_date"] < frame["start_date"]),
+        "termination_date",
+        "is before the start date. Mend it, or leave it empty for a contract in force.",
+    )
+    return table
+
+
+def _read_activity(source: Source, clients: Table, options: ReadOptions) -> Table:
+    table = read_table(source, _ACTIVITY_FIELDS, **options)
+    frame = table.frame
+    _require_known(table, clients)
+    _require_years(table)
+    table.require(frame["activity"] >= 0, "activity", "is negative. Give the full year's activity.")
+    table.require(
+        ~frame.duplicated(["client_id", "year"]),
+        "year",
+        "is repeated for this client. Add its rows up into one for each year.",
+    )
+    return table
+
+
+def _read_claims(source: Source, clients: Table, options: ReadOptions) -> Table:
+    table = read_table(source, _CLAIM_FIELDS, **options)
+    _require_known(table, clients)
+    if "claim_id" in table.frame:
+        table.require(
+            ~table.frame["claim_id"].duplicated(),
+            "claim_id",
+            "is repeated. Keep one row for each claim, with the date of its first report.",
+        )
+    return table
+
+
+def _require_known(table: Table, clients: Table) -> None:
+    table.require(
+        table.frame["client_id"].isin(clients.frame["client_id"]),
+        "client_id",
+        f"is not a client of {clients.name}. Add the client there, or remove the row.",
+    )
+
+
+def _require_years(table: Table) -> None:
+    table.require(
+        table.frame["year"].isin(range(1900, 2201)), "year", "is not a year such as 2019."
+    )
