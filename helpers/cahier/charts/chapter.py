@@ -125,7 +125,9 @@ class Chapter:
             if note not in self._checks:
                 self._checks.append(note)
                 grave = isinstance(note, Caution)
-                html = page.callout("warning" if grave else "note", tr("Data check.", "Contrôle."), tr(note))
+                html = page.callout(
+                    "warning" if grave else "note", tr("Data check.", "Contrôle."), tr(note)
+                )
                 self._show("check", html, tr(note))
 
     def figure(

@@ -15,7 +15,8 @@ HEADER_SEARCH_ROWS = 60
 class Field:
     """A wanted column. `aliases` are other headers for it, separated by commas, in English and French.
 
-    `required=False`: the column may be absent. `blank=True`: its cells may be empty.
+    `required=False`: the column may be absent. `blank=True`: its cells may be empty. `label` is the
+    field in words, for the reasons of rejected rows.
     """
 
     name: str
@@ -23,6 +24,7 @@ class Field:
     aliases: str = ""
     required: bool = True
     blank: bool = False
+    label: str = ""
 
     def positions(self, header: Sequence[object], mapping: Mapping[str, str]) -> list[int]:
         """The columns that could be this field. The user's mapping comes first, then its name, then aliases."""

@@ -39,6 +39,13 @@ class LargeFile:
     overflow = "false"
     trim = staticmethod(text_files.trim)
 
+    def sample(self, field: Field) -> list[object]:
+        """The distinct cells of a field among the first rows."""
+        cells = self.sheet.cells[self.header.positions[field.name]].iloc[
+            self.header.rows_above_data :
+        ]
+        return list(cells.dropna().unique())
+
     def relation(self) -> tuple[str, list[object]]:
         """SQL that reads the file, and its values."""
         raise NotImplementedError

@@ -1,13 +1,15 @@
 """A file of records of any size, as a typed view in DuckDB.
 
 A small file is read by `read_table`. A large one is scanned once by DuckDB, which converts the plainly
-written amounts itself. Every distinct date, and every amount written otherwise, goes through the same
+written dates and amounts itself. Every distinct cell written otherwise goes through the same
 Python rules as a small file's, so that the two roads agree.
 """
 
+import re
 import tempfile
 import weakref
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -19,7 +21,7 @@ import pandas as pd
 from cahier.errors import InputError
 from cahier.inputs.columns import Distinct, interpret
 from cahier.inputs.conventions import DECIMAL, Evidence
-from cahier.inputs.dates import CLOCK
+from cahier.inputs.dates import CLOCK, date_readings
 from cahier.inputs.fields import Field
 from cahier.inputs.large_files import LargeFile, open_large
 from cahier.inputs.numerals import number_readings
@@ -28,7 +30,7 @@ from cahier.inputs.tables import data_rows, fault, read_table
 from cahier.inputs.words import as_text, is_blank
 
 MONEY = "DECIMAL(18, 6)"  # sums are exact, so that a reconciliation holds to the cent
-MEMORY_LIMIT = "600MB"  # past it, DuckDB works on disk
+MEMORY_LIMIT = "500MB"  # past it, DuckDB works on disk
 _LARGEST_AMOUNT = 1e12
 _SPACES = " \u00a0\u202f"
 
@@ -45,7 +47,10 @@ class Database:
             "autoinstall_known_extensions": False,
         }
         self.connection = duckdb.connect(config=settings)
-        self.connection.execute("SET enable_progress_bar = false")
+        with suppress(
+            duckdb.InvalidInputException
+        ):  # in a kernel with no widgets, it has no bar to turn off
+            self.connection.execute("SET enable_progress_bar = false")
         weakref.finalize(self, _close, self.connection, scratch)
 
     def frame(self, query: str, *values: object) -> pd.DataFrame:
@@ -85,7 +90,7 @@ def scan(
     db: Database, view: str, source: Source, fields: Sequence[Field], options: ReadOptions
 ) -> Scan:
     """Create the view. Fields are dates, amounts or text."""
-    faults: list[str] = [fault(field.name, empty) for field in fields for empty in (True, False)]
+    faults: list[str] = [fault(f.label or f.name, empty) for f in fields for empty in (True, False)]
     large = open_large(source, fields, options, db.folder / f"{view}.csv")
     if large:
         notes = _scan_large(db, view, large, fields, options)
@@ -119,7 +124,7 @@ def _plain_amount(
             f"TRY_CAST({cell} AS {MONEY})",
             [],
         )
-    sample = large.sheet.cells[position].iloc[large.header.rows_above_data :].dropna().unique()
+    sample = large.sample(field)
     only = Evidence.gather(sample, map(number_readings, sample)).only
     answer = next(iter(only)) if len(only) == 1 else None
     if answer is None or given not in (None, DECIMAL.answers[answer]):
@@ -140,6 +145,15 @@ def _plain_amount(
     )
 
 
+def _plain_date(cell: str, large: LargeFile, field: Field) -> tuple[str, str]:
+    """SQL that tells whether a date is written year first, and SQL for its value."""
+    if not any(
+        re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", as_text(c)) for c in large.sample(field)
+    ):
+        return "false", "NULL::DATE"
+    return f"strlen({cell}) = 10 AND {cell} LIKE '____-%'", f"TRY_CAST({cell} AS DATE)"
+
+
 def _scan_large(
     db: Database, view: str, large: LargeFile, fields: Sequence[Field], options: ReadOptions
 ) -> tuple[str, ...]:
@@ -148,19 +162,22 @@ def _scan_large(
     typed = [field for field in found if field.kind != "text"]
     columns, evidence = [f"{large.overflow} AS overflow"], {}
     for field in found:
-        cell = f"c{positions[field.name]}"
-        if field.kind == "number":
-            plain, value, evidence[field.name] = _plain_amount(
-                cell, large, field, options.get("decimal")
+        cell, name = f"c{positions[field.name]}", field.name
+        if field.kind == "text":  # trim() is slow, and seldom needed
+            padded = f"prefix({cell}, ' ') OR suffix({cell}, ' ')"
+            columns.append(
+                f"CASE WHEN {padded} THEN nullif(trim({cell}), '') ELSE {cell} END AS {name}"
             )
-            columns += [
-                f"{plain} AS {field.name}_is_plain",
-                f"CASE WHEN {field.name}_is_plain THEN {value} END AS {field.name}_plain",
-            ]
-            cell = f"CASE WHEN NOT {field.name}_is_plain THEN {cell} END"
-        elif field.kind == "date":  # without their clock time, ten million dates are a few thousand
+            continue
+        if field.kind == "number":
+            plain, value, evidence[name] = _plain_amount(cell, large, field, options.get("decimal"))
+        else:  # without their clock time, ten million dates are a few thousand
+            plain, value = _plain_date(cell, large, field)
             cell = f"CASE WHEN strlen({cell}) > 11 THEN regexp_replace({cell}, '{CLOCK}', '') ELSE {cell} END"
-        columns.append(f"{cell} AS {field.name}")
+            # A written date lets the rules tell a stray number from an Excel serial.
+            evidence[name] = [c for c in large.sample(field)[:20] if all(date_readings(c))][:1]
+        columns.append(f"CASE WHEN {plain} THEN {value} END AS {name}_plain")
+        columns.append(f"CASE WHEN {name}_plain IS NULL THEN {cell} END AS {name}")
     large.load(db.connection, raw, ", ".join(columns))
 
     def locate(field: Field, cell: object) -> str:
@@ -216,13 +233,12 @@ def _typed_view(
         name, lookup = field.name, f"{view}_{field.name}"
         value, blank = f"NULL::{_sql_type(field)}", f"raw.{name} IS NULL"
         if name in positions and field.kind == "text":
-            value = f"nullif(trim(raw.{name}), '')"
+            value = f"raw.{name}"
         elif name in looked_up:
             joins.append(f"LEFT JOIN {lookup} ON raw.{name} = {lookup}.text")
             value, blank = f"{lookup}.value", f"coalesce({lookup}.blank, true)"
-        if name in positions and field.kind == "number":
-            value = f"coalesce(raw.{name}_plain, {value})"
         if name in positions and field.kind != "text":
+            value = f"coalesce(raw.{name}_plain, {value})"
             missing = "NULL" if field.blank else 2 * position
             faults.append(
                 f"CASE WHEN {value} IS NULL THEN (CASE WHEN {blank} THEN {missing} ELSE {2 * position + 1} END) END"

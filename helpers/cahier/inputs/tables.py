@@ -89,7 +89,7 @@ def read_table(
                 )
                 place = sheet.place(row, header.title(field.name))
                 raise InputError(f"{place}: {cause}. Give its {field.name}, or remove the row.")
-            faults.setdefault(row, fault(field.name, empty))
+            faults.setdefault(row, fault(field.label or field.name, empty))
     frame = pd.DataFrame(values).rename_axis("row")
     all_notes = (*sheet.notes, *furniture_notes, *notes)
     return Table(frame, pd.Series(faults, dtype=object).sort_index(), all_notes, sheet, header)
@@ -98,7 +98,7 @@ def read_table(
 def fault(field: str, empty: bool) -> Text:
     """The reason given for a rejected row."""
     if empty:
-        return Text("{field} is missing", "{field} manquant", field=field)
+        return Text("{field} is missing", "{field} : valeur absente", field=field)
     return Text("{field} is unreadable", "{field} illisible", field=field)
 
 

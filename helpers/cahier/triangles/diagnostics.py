@@ -7,6 +7,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
+from cahier.language import Text
 from cahier.results import Displayable
 from cahier.triangles.triangle import Triangle
 
@@ -118,3 +119,48 @@ def factor_correlation_test(triangle: Triangle, level: float = 0.5) -> Assumptio
         if weights
         else AssumptionTest(nan, 0, 0, level)
     )
+
+
+def verdicts(triangle: Triangle) -> dict[str, Text]:
+    """What each test concludes, in words."""
+    calendar, correlation = calendar_test(triangle), factor_correlation_test(triangle)
+    if not calendar.possible:
+        on_calendar = (
+            "The triangle is too small for the calendar test.",
+            "Le triangle est trop petit pour le test calendaire.",
+        )
+    elif calendar.rejected:
+        on_calendar = (
+            "The calendar test finds an effect: Z = {z:.0f} lies outside {low:.1f} to {high:.1f}.",
+            "Le test calendaire détecte un effet : Z = {z:.0f} sort de l'intervalle de {low:.1f} à {high:.1f}.",
+        )
+    else:
+        on_calendar = (
+            "The calendar test finds no effect: Z = {z:.0f} lies within {low:.1f} to {high:.1f}.",
+            "Le test calendaire ne détecte pas d'effet : Z = {z:.0f} reste entre {low:.1f} et {high:.1f}.",
+        )
+    if not correlation.possible:
+        on_correlation = (
+            "There are too few ratios to test their correlation.",
+            "Trop peu de ratios pour tester leur corrélation.",
+        )
+    elif correlation.p_value < 0.05:
+        on_correlation = (
+            "Successive ratios are correlated (T = {t:.2f}, p-value {p:.3f}), against what chain ladder assumes.",
+            "Les ratios successifs sont corrélés (T = {t:.2f}, p-valeur {p:.3f}), contre l'hypothèse de chain ladder.",
+        )
+    elif correlation.rejected:
+        on_correlation = (
+            "The correlation of successive ratios (T = {t:.2f}) is outside Mack's 50 % interval, but chance could explain it.",
+            "La corrélation des ratios successifs (T = {t:.2f}) sort de l'intervalle à 50 %, mais le hasard peut l'expliquer.",
+        )
+    else:
+        on_correlation = (
+            "Successive ratios show no correlation (T = {t:.2f}).",
+            "Les ratios successifs ne montrent pas de corrélation (T = {t:.2f}).",
+        )
+    low, high = calendar.interval
+    return {
+        "calendar": Text(*on_calendar, z=calendar.statistic, low=low, high=high),
+        "correlation": Text(*on_correlation, t=correlation.statistic, p=correlation.p_value),
+    }

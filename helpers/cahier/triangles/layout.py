@@ -8,7 +8,7 @@ from cahier.errors import InputError, listing, quoted
 from cahier.inputs.matrices import Matrix, shown
 from cahier.inputs.periods import PER_YEAR, Period
 from cahier.inputs.words import is_dash, is_spreadsheet_error
-from cahier.language import Text
+from cahier.language import Caution, Text
 from cahier.triangles.triangle import Triangle
 
 MAX_ORIGINS = 600
@@ -196,7 +196,7 @@ def _looks_cumulative(grid: Triangle, name: str) -> list[str]:
     falls = _falls(grid)
     if falls.size < 5 or falls.mean() > 0.15:
         return []
-    note = Text(
+    note = Caution(
         "{name} was read as increments, but its rows hardly ever fall. If it is cumulative, set cumulative to true.",
         "{name} est lu en incréments, mais ses lignes ne baissent presque jamais. Vérifiez le paramètre cumulative.",
         name=name,

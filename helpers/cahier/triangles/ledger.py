@@ -19,6 +19,7 @@ _OCCURRENCE = Field(
     "date",
     "occurrence, accident date, loss date, date of loss, claim date, origin date, date de survenance, "
     "survenance, date du sinistre, date d'accident",
+    label=Text("occurrence date", "date de survenance"),
 )
 _CLAIM = Field(
     "claim_id",
@@ -39,12 +40,14 @@ _PAYMENT_DATE = Field(
     "payment_date",
     "date",
     "paid date, date paid, transaction date, settlement date, date de règlement, date de paiement, date comptable",
+    label=Text("payment date", "date de règlement"),
 )
 _AMOUNT = Field(
     "amount",
     "number",
     "paid, payment, paid amount, amount paid, payment amount, montant, montant réglé, montant payé, règlement, "
     "montant du règlement, montant de la prestation, paiement, prestation",
+    label=Text("amount", "montant"),
 )
 PAYMENTS = (_OCCURRENCE, _PAYMENT_DATE, _AMOUNT, _CLAIM, CLIENT, SEGMENT, _REPORT)
 CASE_RESERVES = (
@@ -72,8 +75,8 @@ UNKNOWN_SEGMENT = Text("(no segment)", "(sans segment)")
 _REASONS = (
     Text("dated before the claim occurred", "datée d'avant la survenance"),
     Text(
-        "occurrence_date is a placeholder (1901 or before)",
-        "occurrence_date fictive (1901 ou avant)",
+        "occurrence date is a placeholder",
+        "date de survenance fictive",
     ),
     Text("repeats an earlier row", "répète une ligne antérieure"),
 )
@@ -128,17 +131,20 @@ class Ledger:
     def _find_duplicates(self) -> None:
         """Sorting hashes finds the few candidates in a fraction of the memory that grouping all rows takes."""
         rows = f"{self.view}_rows WHERE fault IS NULL"
-        hashes = self.db.connection.execute(f"SELECT hash({_KEY}) AS h FROM {rows}").fetchnumpy()[
-            "h"
-        ]
-        hashes = np.asarray(hashes)
-        hashes.sort()
+        keys = self.db.connection.execute(
+            f"SELECT hash({_KEY}) AS hash, rank::UINTEGER AS rank FROM {rows}"
+        ).fetchnumpy()
+        hashes = np.asarray(keys["hash"])
+        ordered = np.sort(hashes)
+        repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+        del ordered
         self.db.keep(
-            "candidates", pd.DataFrame({"h": np.unique(hashes[1:][hashes[1:] == hashes[:-1]])})
+            "candidates",
+            pd.DataFrame({"rank": keys["rank"][pd.Series(hashes).isin(repeated).to_numpy()]}),
         )
-        del hashes
+        del keys, hashes
         self.db.connection.execute(
-            f"CREATE TABLE {self.view}_duplicates AS SELECT rank FROM {rows} AND hash({_KEY}) IN (FROM candidates) "
+            f"CREATE TABLE {self.view}_duplicates AS SELECT rank FROM {rows} AND rank IN (SELECT rank::BIGINT FROM candidates) "
             f"QUALIFY row_number() OVER (PARTITION BY {_KEY} ORDER BY rank) > 1"
         )
 
@@ -282,9 +288,9 @@ def _totals(cells: pd.DataFrame, key: str) -> pd.DataFrame:
 def _reasons_in_words(rejections: pd.DataFrame, first_rows: pd.Index) -> Text:
     counts = list(rejections["rows"].items())
     return Text(
-        ": {english} (first on row {rows})",
-        " : {french} (d'abord ligne {rows})",
-        english="; ".join(f"{reason}, {rows}" for reason, rows in counts),
-        french=" ; ".join(f"{reason.french}, {rows}" for reason, rows in counts),
+        ": {english}. First rows: {rows}",
+        " : {french}. Premières lignes : {rows}",
+        english="; ".join(f"{reason} ({rows})" for reason, rows in counts),
+        french=" ; ".join(f"{reason.french} ({rows})" for reason, rows in counts),
         rows=", ".join(map(str, first_rows)),
     )

@@ -142,7 +142,9 @@ class Portfolio:
 
     @property
     def segments(self) -> list[str]:
-        return sorted(set(self.payments.accepted["segment"]))
+        """Largest first."""
+        amounts = self.payments.accepted.groupby("segment")["amount"].sum()
+        return list(amounts.sort_values(ascending=False, kind="stable").index)
 
     def triangle(self, measure: str = "paid", segment: str | None = None) -> Triangle:
         """`segment` narrows the paid triangle further, for a chart by segment."""

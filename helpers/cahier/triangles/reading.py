@@ -97,10 +97,17 @@ def read_premiums(
     return premium_file(source, segment, options).by_origin
 
 
-def premium_file(source: Source, segment: str | None, options: ReadOptions) -> Premiums:
+def premium_file(
+    source: Source,
+    segment: str | None,
+    options: ReadOptions,
+    segment_of_client: pd.Series | None = None,
+) -> Premiums:
     """Rows of one origin are added up only when a client or segment column explains why there are several."""
     table = read_table(source, [ORIGIN, PREMIUM, *_PRIOR_FIELDS, SEGMENT, CLIENT], **options)
     frame = table.frame
+    if "segment" not in frame and "client_id" in frame and segment_of_client is not None:
+        frame = frame.assign(segment=frame["client_id"].map(segment_of_client))
     if segment is not None:
         if "segment" not in frame or not (frame["segment"] == segment).any():
             raise InputError(

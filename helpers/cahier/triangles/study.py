@@ -1,6 +1,7 @@
 """The triangles and premiums that a chapter's parameters stand for. Users' and sample data never mix."""
 
 from dataclasses import dataclass, replace
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ import pandas as pd
 from cahier.errors import InputError
 from cahier.inputs.samples import Provenance, sample_file
 from cahier.inputs.sheets import ReadOptions
-from cahier.language import Text
+from cahier.language import Caution, Text
 from cahier.triangles.layout import triangle_from_matrix
+from cahier.triangles.portfolio import Portfolio, portfolio_of
 from cahier.triangles.reading import (
     Premiums,
     premium_file,
@@ -39,6 +41,7 @@ class ReservingData:
     prior_ultimate: pd.Series | None = None
     notes: tuple[str, ...] = ()
     valuation: str = ""
+    portfolio: Portfolio | None = None
 
     @property
     def incurred_provenance(self) -> Provenance:
@@ -62,7 +65,8 @@ def reserving_data(parameters: Any, reading: ReadOptions) -> ReservingData:
         data, premiums = _sample()
     data = _dated(data, given.get("valuation_date"))
     if "premiums" in given:
-        premiums = premium_file(given["premiums"], given.get("segment"), reading)
+        clients = data.portfolio.segment_of_client if data.portfolio else None
+        premiums = premium_file(given["premiums"], given.get("segment"), reading, clients)
     if "incurred_triangle" in given:
         incurred = _user_triangle(given["incurred_triangle"], given, reading)
         if incurred.first != data.triangle.first or not np.array_equal(
@@ -79,6 +83,22 @@ def reserving_data(parameters: Any, reading: ReadOptions) -> ReservingData:
     )
 
 
+def ledger_data(parameters: Any, reading: ReadOptions) -> ReservingData:
+    """For the chapter on ledgers: the user's tables if there is a `ledger`, else the synthetic insurer's."""
+    if parameters.ledger is not None:
+        return reserving_data(parameters, reading)
+    from cahier.triangles.synthetic import FILES, VALUATION_DATE
+
+    files = {name: str(sample_file(file)) for name, file in FILES.items()}
+    sample = SimpleNamespace(
+        **files, valuation_date=VALUATION_DATE, drop_duplicates=parameters.drop_duplicates
+    )
+    name = Text("a synthetic insurer", "un assureur synthétique")
+    return replace(
+        reserving_data(sample, {}), provenance="synthetic", name=name, unit=Text("euros")
+    )
+
+
 def _dated(data: ReservingData, valuation_date: str | None) -> ReservingData:
     """A triangle's file gives only its last period. The parameter gives the day, and cuts nothing."""
     last = data.triangle.valuation
@@ -89,7 +109,7 @@ def _dated(data: ReservingData, valuation_date: str | None) -> ReservingData:
         last.grain == "year" and valuation_date[5:] != "12-31"
     ):
         notes += (
-            Text(
+            Caution(
                 "The valuation date is {day}, but the triangle's latest diagonal is {last}. It is used whole.",
                 "L'arrêté est au {day}, mais la dernière diagonale du triangle est {last}. Il sert en entier.",
                 day=valuation_date,
@@ -125,12 +145,14 @@ def _from_triangle(
 
 
 def _from_ledger(given: dict[str, Any], reading: ReadOptions) -> ReservingData:
-    from cahier.triangles.portfolio import portfolio_of
-
     portfolio = portfolio_of(given, reading)
     paid = portfolio.triangle(given.get("measure", "paid"))
-    incurred = portfolio.triangle("incurred") if "case_reserves" in given else None
-    return ReservingData(paid, "user", portfolio.name, incurred=incurred, notes=paid.notes)
+    both = "case_reserves" in given and given.get("measure", "paid") == "paid"
+    incurred = portfolio.triangle("incurred") if both else None
+    notes = tuple(dict.fromkeys(paid.notes + (incurred.notes if incurred else ())))
+    return ReservingData(
+        paid, "user", portfolio.name, incurred=incurred, notes=notes, portfolio=portfolio
+    )
 
 
 def _sample() -> tuple[ReservingData, Premiums]:
@@ -158,7 +180,7 @@ def _with_premiums(data: ReservingData, file: Premiums, loss_ratio: float | None
     paid_ratio = data.triangle.latest.sum() / premiums.sum() if premiums.sum() else np.inf
     if not 0.02 < paid_ratio < 5:
         notes += (
-            Text(
+            Caution(
                 "Claims to date are {ratio:,.2%} of premiums. Are the two files in the same unit?",
                 "Les sinistres à ce jour font {ratio:,.2%} des primes. Les deux fichiers ont-ils la même unité ?",
                 ratio=paid_ratio,
