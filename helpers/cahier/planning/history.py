@@ -1,0 +1,119 @@
+"""What past loss ratios say of their mean, their volatility and their correlation."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from cahier.errors import InputError, listing, quoted
+from cahier.language import Text
+from cahier.planning.account import Plan
+from cahier.planning.run_off import RunOff
+from cahier.results import Displayable
+
+FEWEST_FOR_VOLATILITY = 3
+FEWEST_FOR_CORRELATION = 4
+MATURE_SHARE = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class History(Displayable):
+    """`loss_ratios` and `premiums` are origins by guarantees, NaN outside each guarantee's period.
+
+    `volatility` is in points of loss ratio, and NaN where it is neither given nor measurable. `correlation`
+    is the matrix asked of a simulation, and `shared_years` counts the origins behind each measured pair.
+    """
+
+    loss_ratios: pd.DataFrame
+    premiums: pd.DataFrame
+    mean: pd.Series
+    volatility: pd.Series
+    correlation: pd.DataFrame
+    shared_years: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def summary(self) -> pd.DataFrame:
+        columns = {"years": self.loss_ratios.count(), "mean": self.mean}
+        return pd.DataFrame(columns | {"volatility": self.volatility}).rename_axis("guarantee")
+
+
+def loss_ratio_history(
+    plan: Plan, convention: Literal["standard", "memoir"] = "standard"
+) -> History:
+    """Premium-weighted moments of the ultimate loss ratios of mature origins.
+
+    The memoir's convention leaves out the factor n / (n - 1) of the variance, and sets to zero negative
+    correlations and those between portfolios. What the insurer's tables give by hand always prevails.
+    """
+    if convention not in ("standard", "memoir"):
+        raise InputError(f"convention: {quoted(convention)} is neither 'standard' nor 'memoir'.")
+    premiums = pd.DataFrame({n: _mature_premiums(r) for n, r in plan.run_offs.items()})
+    ratios = pd.DataFrame({n: r.ultimate for n, r in plan.run_offs.items()}) / premiums
+    weights, years = premiums / premiums.sum(), premiums.count()
+    mean = (weights * ratios).sum(min_count=1)
+    variance = (weights * (ratios - mean) ** 2).sum().where(years >= FEWEST_FOR_VOLATILITY)
+    if convention == "standard":
+        variance *= years / (years - 1)
+    given = {name: g.method.volatility for name, g in plan.insurer.guarantees.items()}
+    volatility = pd.Series(given, dtype=float).fillna(variance**0.5)
+    known = ratios.notna().astype(int)
+    correlation = _correlations(plan, ratios, premiums, convention)
+    notes: list[str] = []
+    if unmeasured := [
+        f"{a} / {b}" for a, b in combinations(given, 2) if np.isnan(correlation.at[a, b])
+    ]:
+        notes.append(
+            Text(
+                "Too few shared years, or no variation, to measure a correlation. It is taken as 0 for {pairs}.",
+                "Trop peu d'années communes, ou aucune variation : la corrélation est prise nulle pour {pairs}.",
+                pairs=listing(unmeasured, 4),
+            )
+        )
+    return History(
+        ratios, premiums, mean, volatility, correlation.fillna(0), known.T @ known, tuple(notes)
+    )
+
+
+def _mature_premiums(run_off: RunOff) -> pd.Series:
+    """An origin valued from its premium would only echo the prior, and a young one its pattern."""
+    premium, until = run_off.guarantee.premium, run_off.guarantee.method.history_until
+    mature = (run_off.paid_share >= MATURE_SHARE) | (run_off.basis == "annuities")
+    chosen = mature if until is None else premium.index <= until
+    return premium.where(chosen & (run_off.basis != "premium") & (premium > 0))
+
+
+def _correlations(
+    plan: Plan, ratios: pd.DataFrame, premiums: pd.DataFrame, convention: str
+) -> pd.DataFrame:
+    values, volumes = ratios.to_numpy(), premiums.to_numpy()
+    portfolios = plan.insurer.portfolios.to_numpy()
+    matrix = np.eye(values.shape[1])
+    for a, b in combinations(range(len(matrix)), 2):
+        found = weighted_correlation(values[:, a], values[:, b], volumes[:, a] + volumes[:, b])
+        if convention == "memoir":
+            found = np.maximum(found, 0) if portfolios[a] == portfolios[b] else 0
+        matrix[a, b] = matrix[b, a] = found
+    frame = pd.DataFrame(matrix, index=ratios.columns, columns=ratios.columns)
+    if plan.insurer.correlations is not None:
+        for one, other, value in plan.insurer.correlations.itertuples(index=False):
+            frame.loc[one, other] = frame.loc[other, one] = value
+    return frame
+
+
+def weighted_correlation(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> float:
+    """Over the years that have a weight. NaN if they are too few, or if a series does not move."""
+    both = ~np.isnan(weights)
+    if both.sum() < FEWEST_FOR_CORRELATION:
+        return np.nan
+    (xx, xy), (_, yy) = np.cov(x[both], y[both], aweights=weights[both])
+    return float(np.clip(xy / np.sqrt(xx * yy), -1, 1)) if min(xx, yy) > 1e-20 else np.nan
+
+
+def correlation_interval(correlation: float, years: int) -> tuple[float, float]:
+    """Fisher's 95 % interval, for years that are independent, normal and of equal weight."""
+    if years < FEWEST_FOR_CORRELATION:
+        return -1.0, 1.0
+    centre, reach = np.arctanh(np.clip(correlation, -0.9999, 0.9999)), 1.96 / np.sqrt(years - 3)
+    return float(np.tanh(centre - reach)), float(np.tanh(centre + reach))

@@ -1,0 +1,195 @@
+"""Read each guarantee's past: its triangles, premiums, outside cash flows and method."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cahier.errors import InputError, listing, quoted
+from cahier.inputs.fields import ORIGIN
+from cahier.inputs.matrices import read_matrix
+from cahier.inputs.tables import Table, read_table
+from cahier.language import Text
+from cahier.planning.insurer import Guarantee, Method
+from cahier.planning.sheets import GUARANTEE, Tables, require_between, require_known, require_unique
+from cahier.triangles import Triangle
+from cahier.triangles.layout import triangle_from_matrix
+from cahier.triangles.reading import DEVELOPMENT, VALUE
+
+WHOLE = Text("All", "Ensemble")  # the market or portfolio of a table that has no such column
+MAX_DEVELOPMENT = 120
+_COUNTS = ("smooth_from", "smooth_to", "tail_until", "premium_years", "history_until")
+_METHOD_BOUNDS = {
+    "smooth_from": (2, MAX_DEVELOPMENT, "3"),
+    "smooth_to": (2, MAX_DEVELOPMENT, "7"),
+    "tail": (1, 10, "1.05"),
+    "tail_until": (2, MAX_DEVELOPMENT, "30"),
+    "premium_years": (0, MAX_DEVELOPMENT, "3"),
+    "prior_loss_ratio": (0, 10, "0.85 or 85 %"),
+    "incurred_cap": (0, 1, "0.03 or 3 %"),
+    "volatility": (0, 3, "0.05 or 5 %"),
+    "reserve_cv": (0, 3, "0.1 or 10 %"),
+}
+
+
+def read_guarantees(tables: Tables, cumulative: bool) -> dict[str, Guarantee]:
+    """In the order of the sheet Guarantees, or else of the paid triangles."""
+    paid = _triangles(tables, "paid", cumulative)
+    names = list(paid)
+    incurred = _triangles(tables, "incurred", cumulative, paid)
+    booked = _triangles(tables, "booked", True, paid)
+    premiums, annuities = _premiums(tables, names), _annuities(tables, paid)
+    patterns = _patterns(tables, names)
+    return {
+        name: Guarantee(
+            name,
+            portfolio,
+            paid[name],
+            method,
+            premiums.get(name),
+            incurred.get(name),
+            booked.get(name),
+            annuities.get(name),
+            patterns.get(name),
+        )
+        for name, (portfolio, method) in _methods(tables, names).items()
+    }
+
+
+def _triangles(
+    tables: Tables, table: str, cumulative: bool, paid: dict[str, Triangle] | None = None
+) -> dict[str, Triangle]:
+    if table not in tables.sheets:
+        return {}
+    sheet = tables.sheets[table]
+    listed = read_table(sheet, [GUARANTEE], **tables.options)
+    if paid:
+        require_known(listed, "guarantee", list(paid))
+    value = replace(VALUE, aliases=f"{VALUE.aliases}, booked, reserve, provision, provisions")
+    found: dict[str, Triangle] = {}
+    for name in listed.frame["guarantee"].unique():
+        where = (GUARANTEE, name)
+        matrix = read_matrix(sheet, ORIGIN, DEVELOPMENT, value, where=where, **tables.options)
+        place = f"{sheet.name}, {quoted(name)}"
+        triangle = triangle_from_matrix(replace(matrix, name=place), cumulative, table == "booked")
+        if triangle.grain != "year":
+            raise InputError(f"{place}: origins go by {triangle.grain}. The plan needs years.")
+        found[name] = triangle
+        closing = next(iter((paid or found).values())).valuation
+        if triangle.valuation != closing:
+            raise InputError(
+                f"{place}: the latest diagonal is {triangle.valuation.year}, but the first paid triangle "
+                f"closes in {closing.year}. Value all the triangles at one date."
+            )
+        if paid and (extra := triangle.origins.difference(paid[name].origins)).size:
+            raise InputError(
+                f"{place}: origin {listing(extra)} is not in the paid triangle. Add it there, or remove it."
+            )
+        tables.notes += triangle.notes
+    return found
+
+
+def _methods(tables: Tables, names: Sequence[str]) -> dict[str, tuple[str, Method]]:
+    table = tables.read("guarantees", names)
+    if table is None:
+        return dict.fromkeys(names, (WHOLE, Method()))
+    frame = table.frame
+    require_unique(table, "guarantee")
+    require_known(table, "pattern_from", names)
+    require_between(table, _METHOD_BOUNDS)
+    for field in frame.columns.intersection(_COUNTS):
+        table.require(frame[field].fillna(0) % 1 == 0, field, "is not a whole number.")
+    if missing := [name for name in names if name not in set(frame["guarantee"])]:
+        raise InputError(
+            f"{table.name}: no row for {listing(map(quoted, missing))}. Add one, or remove its triangle."
+        )
+    found = {}
+    for row, cells in frame.iterrows():
+        given: dict[str, Any] = cells.dropna().to_dict()
+        name, portfolio = given.pop("guarantee"), given.pop("portfolio", WHOLE)
+        given |= {field: int(given[field]) for field in _COUNTS if field in given}
+        given["excluded_ratios"] = tuple(re.findall(r"[^,;\s]+", given.get("excluded_ratios", "")))
+        given["excluded_origins"] = _years(given.get("excluded_origins", ""), table, row)
+        for field, needed in (
+            ("smooth_to", "smooth_from"),
+            ("tail_until", "tail"),
+            ("prior_loss_ratio", "premium_years"),
+        ):
+            if field in given and not given.get(needed):
+                raise InputError(
+                    f"{table.place(row, field)}: it does nothing without {needed}. Give both, or neither."
+                )
+        found[name] = (portfolio, Method(**given))
+    return found
+
+
+def _years(text: str, table: Table, row: object) -> tuple[int, ...]:
+    years: list[int] = []
+    for part in re.findall(r"[^,;\s]+", re.sub(r"\s*[-–]\s*", "-", text)):
+        span = re.fullmatch(r"([0-9]{1,4})(?:-([0-9]{1,4}))?", part)
+        if not span or int(span[2] or span[1]) < int(span[1]):
+            raise InputError(
+                f"{table.place(row, 'excluded_origins')}: {quoted(text)} is not a list of years. "
+                "Write it as in 2014 2016, or 2014-2016."
+            )
+        years += range(int(span[1]), int(span[2] or span[1]) + 1)
+    return tuple(years)
+
+
+def _premiums(tables: Tables, names: Sequence[str]) -> dict[str, pd.DataFrame]:
+    table = tables.read("premiums", names)
+    if table is None:
+        return {}
+    require_unique(table, "guarantee", "market", "origin")
+    table.require(table.frame["premium"] >= 0, "premium", "is negative. Give the earned premium.")
+    frame = table.frame if "market" in table.frame else table.frame.assign(market=WHOLE)
+    return {
+        str(name): rows.pivot(index="origin", columns="market", values="premium").fillna(0)
+        for name, rows in frame.groupby("guarantee")
+    }
+
+
+def _annuities(tables: Tables, paid: dict[str, Triangle]) -> dict[str, pd.DataFrame]:
+    table = tables.read("annuities", list(paid))
+    if table is None:
+        return {}
+    frame = table.frame
+    closing = next(iter(paid.values())).valuation.year
+    known = [o in paid[name].origins for name, o in frame[["guarantee", "origin"]].to_numpy()]
+    table.require(pd.Series(known, frame.index), "origin", "is not in the paid triangle.")
+    table.require(
+        frame["year"].between(closing + 1, closing + MAX_DEVELOPMENT),
+        "year",
+        f"is not a calendar year from {closing + 1} to {closing + MAX_DEVELOPMENT}. Give future payments only.",
+    )
+    # One row for each annuitant is as good as one for each origin: the rows add up.
+    return {
+        str(name): rows.pivot_table("payments", "origin", "year", aggfunc="sum")
+        .reindex(columns=range(closing + 1, rows["year"].max() + 1))
+        .fillna(0)
+        for name, rows in frame.groupby("guarantee")
+    }
+
+
+def _patterns(tables: Tables, names: Sequence[str]) -> dict[str, np.ndarray]:
+    table = tables.read("patterns", names)
+    if table is None:
+        return {}
+    require_unique(table, "guarantee", "development")
+    found = {}
+    for name, rows in table.frame.sort_values("development").groupby("guarantee"):
+        shares = rows["share"].to_numpy()
+        if (rows["development"] != np.arange(1, len(rows) + 1)).any():
+            raise InputError(
+                f"{table.name}: the developments of {quoted(name)} must run 1, 2, 3 with no gap."
+            )
+        if abs(shares.sum() - 1) > 0.005:
+            raise InputError(
+                f"{table.name}: the shares of {quoted(name)} add up to {shares.sum():.1%}, not 100%. Give the "
+                "share of the ultimate paid in each development, not the running total."
+            )
+        found[str(name)] = shares / shares.sum()
+    return found

@@ -1,0 +1,225 @@
+"""The tables of a plan's workbook: their names, their columns, and how they are found."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from cahier.errors import InputError, listing, nearest, quoted
+from cahier.inputs.fields import ORIGIN, PREMIUM, Field
+from cahier.inputs.sheets import ReadOptions, Sheet, Source, file_form, open_sheet, split_sheet
+from cahier.inputs.tables import Table, read_table
+from cahier.inputs.words import as_text, header_key
+from cahier.inputs.workbooks import sheet_names
+from cahier.language import Text
+
+SHEETS = {
+    "guarantees": "garanties, methods, méthodes",
+    "assumptions": "hypothèses",
+    "paid": "payments, règlements, paiements",
+    "premiums": "primes, cotisations",
+    "incurred": "charges",
+    "booked": "booked reserves, provisions, provisions comptables",
+    "annuities": "rentes",
+    "patterns": "cadences",
+    "actuals": "réalisé, réel",
+    "shocks": "chocs",
+    "correlations": "",
+}
+
+
+def _optional(name: str, aliases: str, text: bool = False) -> Field:
+    return Field(name, "text" if text else "number", aliases, required=False, blank=True)
+
+
+GUARANTEE = Field("guarantee", "text", "garantie, cover, segment, line of business, lob, branche")
+_MARKET = Field("market", "text", "marché", required=False)
+_YEAR = Field("year", "period", "année, exercice, calendar year, plan year, année comptable")
+FIELDS: dict[str, list[Field]] = {
+    "guarantees": [
+        GUARANTEE,
+        Field("portfolio", "text", "portefeuille", required=False),
+        _optional("excluded_origins", "survenances exclues", text=True),
+        _optional("excluded_ratios", "ratios exclus", text=True),
+        _optional("pattern_from", "cadence empruntée", text=True),
+        _optional("smooth_from", "début du lissage"),
+        _optional("smooth_to", "fin du lissage"),
+        _optional("tail", "tail factor, queue, facteur de queue"),
+        _optional("tail_until", "fin de queue"),
+        _optional("premium_years", "années sur primes"),
+        _optional("prior_loss_ratio", "s/p a priori, s/c a priori"),
+        _optional("incurred_cap", "plafond de redressement"),
+        _optional("history_until", "fin de l'historique"),
+        _optional("volatility", "volatilité"),
+        _optional("reserve_cv", "cv des provisions"),
+    ],
+    "assumptions": [
+        GUARANTEE,
+        _MARKET,
+        _YEAR,
+        replace(PREMIUM, aliases=f"{PREMIUM.aliases}, gross premium, prime brute"),
+        Field("loss_ratio", "number", "s/p, s/c, taux de s/c, sinistralité"),
+        Field("expense_rate", "number", "expense ratio, taux de frais, frais"),
+        _optional("cession_rate", "taux de cession"),
+        _optional("reinsurance_commission_rate", "taux de commission de réassurance"),
+        _optional("ceded_claims_rate", "taux de sinistres cédés"),
+    ],
+    "premiums": [GUARANTEE, _MARKET, ORIGIN, PREMIUM],
+    "annuities": [
+        GUARANTEE,
+        replace(ORIGIN, aliases="origin year, accident year, survenance, année de survenance"),
+        replace(_YEAR, aliases=f"{_YEAR.aliases}, payment year, année de règlement"),
+        Field("payments", "number", "payment, amount, règlements, montant, arrérages"),
+    ],
+    "patterns": [
+        GUARANTEE,
+        Field("development", "number", "dev, développement"),
+        Field("share", "number", "part, cadence"),
+    ],
+    "actuals": [
+        GUARANTEE,
+        _MARKET,
+        replace(_YEAR, required=False),
+        PREMIUM,
+        Field("payments", "number", "paid, règlements, charge règlements"),
+        Field("change_in_reserves", "number", "variation des provisions, charge provisions"),
+    ],
+    "shocks": [
+        Field("shock", "text", "name, choc, nom"),
+        replace(GUARANTEE, required=False, blank=True),
+        replace(_YEAR, required=False, blank=True),
+        _optional("claims_change", "variation des sinistres"),
+        _optional("volume_change", "variation du volume"),
+        _optional("reserve_change", "variation des provisions"),
+    ],
+    "correlations": [
+        GUARANTEE,
+        Field("other", "text", "other guarantee, autre, autre garantie"),
+        Field("correlation", "number", "rho"),
+    ],
+}
+
+
+class Tables:
+    """The open tables of one insurer, and the notes that reading them leaves."""
+
+    def __init__(
+        self,
+        workbook: str | os.PathLike[str] | None,
+        tables: Mapping[str, Source],
+        options: ReadOptions,
+    ) -> None:
+        self.options = options
+        self.notes: list[str] = []
+        for name in tables.keys() - SHEETS.keys():
+            raise InputError(
+                f"tables: {quoted(name)} is no table of a plan.{nearest(name, SHEETS)}"
+            )
+        sources = ({} if workbook is None else self._sheets_of(workbook)) | dict(tables)
+        if missing := [name for name in ("paid", "assumptions") if name not in sources]:
+            raise InputError(
+                f"The plan has no table {listing(name.capitalize() for name in missing)}. Add a sheet of that "
+                f"name to the workbook, or give plan_{missing[0]}. data/synthetic_insurer.xlsx is a model."
+            )
+        self.sheets: dict[str, Sheet] = {}
+        for name, source in sources.items():
+            sheet = open_sheet(source, options)
+            if sheet.name == "the DataFrame":
+                sheet = replace(sheet, name=f"the table {name}")
+            filled = (sheet.cells.notna() & sheet.cells.ne("")).any(axis=1).sum()
+            # A sheet of the model that was emptied down to its header is one that the user does not need.
+            if filled > (sheet.header is None) or name in ("paid", "assumptions"):
+                self.sheets[name] = sheet
+
+    def _sheets_of(self, workbook: str | os.PathLike[str]) -> dict[str, Source]:
+        path, sheet = split_sheet(workbook)
+        if file_form(path) != "workbook" or sheet is not None:
+            raise InputError(
+                f"{path.name}: a whole workbook is expected here, with the sheets Paid and Assumptions. Give "
+                "single files or sheets as plan_paid, plan_assumptions and so on."
+            )
+        tables = {
+            header_key(title): name
+            for name, aliases in SHEETS.items()
+            for title in f"{name},{aliases}".strip(",").split(",")
+        }
+        found: dict[str, Source] = {}
+        unread = []
+        for title in sheet_names(path):
+            name = tables.get(header_key(title))
+            if name in found:
+                raise InputError(
+                    f"{path.name}: {quoted(title)} is a second sheet for the table {name}. Keep one."
+                )
+            if name:
+                found[name] = f"{path}#{title}"
+            elif header_key(title) not in ("readme", "lisezmoi"):
+                unread.append(quoted(title))
+        if unread:
+            self.notes.append(
+                Text(
+                    "{name}: sheet(s) not read, since no table of a plan has that name: {sheets}.",
+                    "{name} : feuille(s) non lue(s), aucune table du plan ne portant ce nom : {sheets}.",
+                    name=path.name,
+                    sheets=listing(unread),
+                )
+            )
+        return found
+
+    def read(self, name: str, known: Sequence[str] | None = None) -> Table | None:
+        """A table of records with its years as numbers, if it is given. Its guarantees must be `known`."""
+        if name not in self.sheets:
+            return None
+        table = read_table(self.sheets[name], FIELDS[name], **self.options)
+        self.notes += table.notes
+        used = table.header.positions.values()
+        headers = [as_text(c) for rank, c in enumerate(table.header.cells) if rank not in used]
+        if unread := [quoted(header) for header in headers if header]:
+            self.notes.append(
+                Text(
+                    "{name}: column(s) not read: {columns}.",
+                    "{name} : colonne(s) non lue(s) : {columns}.",
+                    name=table.name,
+                    columns=listing(unread),
+                )
+            )
+        for column in table.frame.columns.intersection(["origin", "year"]):
+            periods = table.frame[column]
+            yearly = periods.map(lambda period: period is None or period.grain == "year")
+            table.require(yearly, column, "is not a year. The plan goes by whole years.")
+            table.frame[column] = periods.map(lambda period: period and period.year)
+        if known is not None:
+            require_known(table, "guarantee", known)
+        return table
+
+
+def require_known(table: Table, field: str, known: Sequence[str]) -> None:
+    """Refuse a name that is not among the known ones. An empty cell passes."""
+    if field in table.frame:
+        names = table.frame[field]
+        table.require(
+            names.isna() | names.isin(known),
+            field,
+            f"has no paid triangle. The names known are {listing(map(quoted, known), 15)}.",
+        )
+
+
+def require_between(table: Table, bounds: Mapping[str, tuple[float, float, str]]) -> None:
+    """Refuse a number outside its column's bounds, which come with an example of a good value."""
+    for field, (low, high, example) in bounds.items():
+        if field in table.frame:
+            values = table.frame[field]
+            table.require(
+                values.isna() | values.between(low, high),
+                field,
+                f"is not between {low:g} and {high:g}. Write it as in {example}.",
+            )
+
+
+def require_unique(table: Table, *keys: str) -> None:
+    """Refuse two rows with the same keys, of which the last one is quoted."""
+    present = [key for key in keys if key in table.frame]
+    table.require(
+        ~table.frame.duplicated(present),
+        present[-1],
+        f"is repeated. Keep one row for each {listing(present)}.",
+    )

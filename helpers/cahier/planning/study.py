@@ -1,0 +1,215 @@
+"""From a chapter's parameters to its insurer, and from a plan to the words that describe it."""
+
+from dataclasses import dataclass
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+
+from cahier.errors import listing
+from cahier.inputs.samples import Provenance
+from cahier.inputs.sheets import ReadOptions
+from cahier.language import Text, tr
+from cahier.planning import synthetic
+from cahier.planning.account import Plan
+from cahier.planning.dependence import DEPENDENCES
+from cahier.planning.history import History
+from cahier.planning.insurer import Insurer
+from cahier.planning.reading import read_insurer
+from cahier.planning.run_off import RunOff
+from cahier.planning.scenarios import Scenarios
+from cahier.planning.sheets import SHEETS
+
+
+@dataclass(frozen=True, eq=False)
+class PlanData:
+    """A study's insurer, and how to present it."""
+
+    insurer: Insurer
+    provenance: Provenance
+    name: str
+    unit: str | None
+
+    @property
+    def valuation(self) -> int:
+        return int(self.insurer.years[0] - 1)
+
+
+def plan_data(p: SimpleNamespace, options: ReadOptions) -> PlanData:
+    """The user's insurer as soon as one of its files is given, and else the synthetic one."""
+    tables = {name: path for name in SHEETS if (path := getattr(p, f"plan_{name}"))}
+    if p.plan_workbook or tables:
+        insurer = read_insurer(
+            p.plan_workbook, tables=tables, cumulative=p.plan_cumulative, **options
+        )
+        return PlanData(insurer, "user", Text("your plan", "votre plan"), None)
+    sample = synthetic.synthetic_tables()
+    if p.language == "fr":
+        french = synthetic.FRENCH_NAMES
+        sample = {name: frame.rename(french).replace(french) for name, frame in sample.items()}
+    return PlanData(
+        read_insurer(tables=sample),
+        "synthetic",
+        Text(
+            "a synthetic insurer of hospital staff",
+            "un assureur synthétique du personnel hospitalier",
+        ),
+        Text("thousands of euros", "milliers d'euros"),
+    )
+
+
+def describe_method(run_off: RunOff) -> str:
+    """How the guarantee's past is run off, in the current language."""
+    guarantee, basis = run_off.guarantee, run_off.basis
+    method, steps = guarantee.method, []
+    if method.pattern_from:
+        steps.append(tr("pattern of ", "cadence de ") + method.pattern_from)
+    elif guarantee.pattern is not None:
+        steps.append(tr("given pattern", "cadence donnée"))
+    else:
+        excluded = listing([*method.excluded_origins, *method.excluded_ratios])
+        steps.append("chain ladder" + (tr(" without ", " hors ") + excluded if excluded else ""))
+    if method.smooth_from:
+        steps.append(
+            tr("smoothed from development ", "lissage dès le développement ")
+            + str(method.smooth_from)
+        )
+    if method.tail != 1:
+        steps.append(
+            tr(f"tail to {method.tail_until} years", f"queue jusqu'à {method.tail_until} ans")
+        )
+    for kind, words in (
+        ("annuities", tr("annuities head by head", "rentes tête par tête")),
+        ("premium", tr("from premiums", "sur primes")),
+    ):
+        if (count := (basis == kind).sum()) > 0:
+            steps.append(f"{words} ({count} {tr('origins', 'survenances')})")
+    if (run_off.correction > 1).any():
+        steps.append(tr("raised towards incurred", "redressé sur les charges"))
+    return ", ".join(steps)
+
+
+def opening_position(plan: Plan) -> pd.DataFrame:
+    """By guarantee: its method, and its best-estimate and booked reserves at the valuation date."""
+    rows = {
+        name: {
+            "method": describe_method(run_off),
+            "best_estimate": run_off.total["reserve"],
+            "booked": run_off.booked.sum(),
+        }
+        for name, run_off in plan.run_offs.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("guarantee")
+
+
+def improvement_assumed(plan: Plan, history: History) -> float:
+    """The margin that the plan would lose if each loss ratio stayed at its past mean."""
+    unchanged = plan.with_loss_ratios(history.mean)
+    return float((plan.account["net_margin"] - unchanged.account["net_margin"]).sum())
+
+
+def plan_warnings(plan: Plan, history: History) -> list[str]:
+    """Reasons to doubt the central plan: mixed units, hopeful loss ratios, a first year moved by the books."""
+    first = plan.by_guarantee("new_claims").iloc[:, 0]
+    recent = pd.Series({name: r.ultimate.tail(3).mean() for name, r in plan.run_offs.items()})
+    sizes = first / recent.where((recent > 0) & (first > 0))
+    levels = plan.loss_ratios.iloc[:, 0] / history.mean.where(history.mean > 0)
+    odd = (np.log(sizes.astype(float)).abs() > np.log(5)) | (levels > 5) | (levels < 1 / 5)
+    warnings: list[str] = []
+    if odd.any():
+        warnings.append(
+            Text(
+                "Planned claims are out of scale with past ones for {names}. Check the units.",
+                "Les sinistres prévus sont hors d'échelle avec le passé pour {names}. Vérifiez les unités.",
+                names=listing(odd.index[odd], 3),
+            )
+        )
+    improvement, margin = improvement_assumed(plan, history), plan.account["net_margin"].sum()
+    if improvement > abs(margin) / 4:
+        warnings.append(
+            Text(
+                "The plan counts on better loss ratios. At their past mean, its margin would be {margin:amount}.",
+                "Le plan suppose des S/P en amélioration. À leur moyenne passée, sa marge serait de {margin:amount}.",
+                margin=margin - improvement,
+            )
+        )
+    shift = sum(run_off.realignment for run_off in plan.run_offs.values())
+    if abs(shift) > 0.01 * plan.by()["premium"].iloc[0]:
+        warnings.append(
+            Text(
+                "Bringing booked reserves to their usual prudence moves the {year} margin by {shift:amount}.",
+                "Le retour des provisions à leur prudence habituelle déplace la marge {year} de {shift:amount}.",
+                year=plan.years[0],
+                shift=-shift,
+            )
+        )
+    return warnings
+
+
+def decision(yearly_change: float, target: float, year: int) -> Text:
+    """What to ask of the committee, given the yearly change in price that reaches the target margin."""
+    if np.isnan(yearly_change):
+        wording = (
+            "Revise the plan or its target: no price gives a net margin of {target:.1%} in {year}.",
+            "Revoir le plan ou sa cible : aucun tarif ne donne une marge nette de {target:.1%} en {year}.",
+        )
+    elif yearly_change > 0:
+        wording = (
+            "Adopt the plan with prices up a further {step:.2%} a year, for a net margin of {target:.1%} in {year}.",
+            "Adopter le plan en relevant les tarifs de {step:.2%} de plus par an, pour {target:.1%} de marge nette en {year}.",
+        )
+    else:
+        wording = (
+            "Adopt the plan at its prices: it meets the target net margin of {target:.1%} in {year}.",
+            "Adopter le plan à ses tarifs : il atteint la marge nette cible de {target:.1%} en {year}.",
+        )
+    return Text(*wording, step=yearly_change, target=target, year=year)
+
+
+def findings(scenarios: Scenarios, costs: pd.DataFrame) -> list[Text]:
+    """The chance of a loss, the guarantees that lose money, and the worst of the shocks in `costs`."""
+    margins = scenarios.plan.by_guarantee("net_margin").sum(axis="columns").sort_values()
+    losing, shocks = margins[margins < 0], costs.sum(axis="columns")
+    found = [
+        Text(
+            "Before any change in price, the plan as a whole makes a loss in {chance:.0%} of the scenarios.",
+            "Avant tout changement de tarif, le plan est déficitaire en cumul dans {chance:.0%} des scénarios.",
+            chance=scenarios.total["chance_of_loss"],
+        ),
+        Text(
+            "The costliest shock tested is “{name}”, which takes {cost:amount} off the margin.",
+            "Le choc testé le plus coûteux est « {name} », qui retire {cost:amount} à la marge.",
+            name=shocks.idxmin(),
+            cost=-shocks.min(),
+        ),
+    ]
+    if len(losing) and len(margins) > 1:
+        found.append(
+            Text(
+                "In the central plan, {loss:amount} is lost on {names}.",
+                "Garanties déficitaires dans le plan central : {names}, pour {loss:amount}.",
+                loss=-losing.sum(),
+                names=listing(losing.index, 4),
+            )
+        )
+    return found
+
+
+def describe_model(
+    dependence: str, distribution: str, run_off_risk: bool, persistence: float
+) -> Text:
+    """The settings of `simulate_plan`, as an assumption."""
+    return Text(
+        "Loss ratios are {law} around the plan's, with a correlation of {persistence:.0%} between years. "
+        "{dependence} between guarantees. Past reserves are {past}.",
+        "Les S/P sont {law} autour de ceux du plan, corrélés à {persistence:.0%} d'une année à l'autre. "
+        "{dependence} entre garanties. Les provisions passées sont {past}.",
+        law=Text("normal", "gaussiens")
+        if distribution == "normal"
+        else Text("lognormal", "log-normaux"),
+        persistence=persistence,
+        dependence=DEPENDENCES[dependence],
+        past=Text("uncertain too", "aléatoires aussi")
+        if run_off_risk
+        else Text("certain", "certaines"),
+    )
