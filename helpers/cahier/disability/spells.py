@@ -1,7 +1,7 @@
 """A file of work stoppages (arrêts de travail), cleaned rule by rule. Every row is counted."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Unpack
 
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from cahier.disability import vocabulary as words
 from cahier.errors import InputError, listing, quoted
 from cahier.inputs.fields import SEGMENT, Field
-from cahier.inputs.sheets import ReadOptions, Source
+from cahier.inputs.sheets import ReadOptions, Sheet, Source
 from cahier.inputs.tables import Table, read_table
 from cahier.inputs.words import plain
 from cahier.language import Text
@@ -18,13 +18,7 @@ from cahier.results import Displayable
 _FIELDS = (
     words.BIRTH_DATE,
     words.OCCURRENCE_DATE,
-    Field(
-        "exit_date",
-        "date",
-        "exit, end date, last paid day, sortie, date de sortie, date de fin, fin d'arrêt, "
-        "date de fin d'arrêt, dernier jour indemnisé",
-        blank=True,
-    ),
+    words.EXIT_DATE,
     Field(
         "entry_date",
         "date",
@@ -32,7 +26,7 @@ _FIELDS = (
         "début d'indemnisation, date de début d'indemnisation",
         required=False,
     ),
-    Field("deferred_days", "number", "deferred period, waiting period, franchise", required=False),
+    words.DEFERRED_DAYS,
     Field(
         "outcome",
         "text",
@@ -41,9 +35,8 @@ _FIELDS = (
         blank=True,
     ),
     Field("group", "text", "region, office, company, groupe, région, caisse", False, True),
-    Field(
-        "spell_id", "text", "id, claim id, claim number, sinistre, numéro de sinistre", False, True
-    ),
+    words.CLAIM_ID,
+    *(replace(field, blank=True) for field in words.BENEFITS),
     words.SEX,
     words.CAUSE,
     SEGMENT,
@@ -57,7 +50,7 @@ _OUTCOMES = dict.fromkeys(_OPEN.split(", "), "open") | dict.fromkeys(_CLOSED.spl
 _REJECTED, _KEPT = Text("set aside", "écartées"), Text("kept", "conservées")
 RULES = {
     "other_segment": Text("Another segment", "Autre segment"),
-    "unreadable": Text("A date missing or unreadable", "Date manquante ou illisible"),
+    "unreadable": Text("A cell missing or unreadable", "Case manquante ou illisible"),
     "no_exit_date": Text("Closed, with no exit date", "Clos, sans date de sortie"),
     "duplicate": Text("Same as an earlier row", "Identique à une ligne précédente"),
     "exit_before_occurrence": Text("Exit before the occurrence", "Sortie avant la survenance"),
@@ -80,7 +73,8 @@ class Spells(Displayable):
 
     `frame` holds `age` at occurrence (NaN if implausible); `entry`, `exit` and `deferred` in days
     since the occurrence; `closed`; `occurrence_date`; `incident`, true for a spell whose payment
-    starts within the observation period; and `sex`, `cause` and `group` where the file has them.
+    starts within the observation period; and `sex`, `cause`, `group` and `monthly_benefit` where
+    the file has them.
     """
 
     frame: pd.DataFrame
@@ -99,7 +93,7 @@ class Spells(Displayable):
 
 
 def read_spells(
-    source: Source,
+    source: Source | Sheet,
     *,
     valuation_date: str | None = None,
     observed_from: str | None = None,
@@ -140,7 +134,7 @@ def read_spells(
             entry = entry.mask((entry >= 0) & (opening > entry), opening)
     repeated = file.duplicated()
     rejections = {
-        "other_segment": _other_segment(table, segment),
+        "other_segment": other_segment(table, segment),
         "unreadable": file.index.isin(table.faults.index),
         "no_exit_date": end.isna(),
         "duplicate": repeated & drop_duplicates,
@@ -176,6 +170,8 @@ def read_spells(
         notes += unclear
     if "group" in file:
         frame["group"] = file["group"][usable].fillna("?")
+    for name in file.filter(list(words.TO_MONTHLY)):
+        frame["monthly_benefit"] = file[name].where(file[name] >= 0) * words.TO_MONTHLY[name]
     notes += _notes(table, cleaning, len(frame), left_truncation)
     return Spells(frame, cleaning, len(file), table.name, tuple(notes))
 
@@ -205,7 +201,8 @@ def _closed(table: Table, given: Mapping[str, str]) -> pd.Series:
     return (labels.map(meanings) == "closed") | (labels.isna() & dated)
 
 
-def _other_segment(table: Table, segment: str | None) -> pd.Series:
+def other_segment(table: Table, segment: str | None) -> pd.Series:
+    """The rows that are not in the segment asked for."""
     if segment is None:
         return pd.Series(False, table.frame.index)
     if "segment" not in table.frame:

@@ -45,6 +45,11 @@ def draw_durations(table: ContinuanceTable, ages: np.ndarray, levels: np.ndarray
     return months
 
 
+def draw_benefits(generator: np.random.Generator, size: int) -> np.ndarray:
+    """Monthly benefits, in euros."""
+    return generator.lognormal(np.log(700), 0.45, size).round()
+
+
 def synthetic_portfolio(
     continuance: ContinuanceTable, incidence: IncidenceTable, lives: int = LIVES, seed: int = 0
 ) -> SyntheticPortfolio:
@@ -84,6 +89,7 @@ def synthetic_portfolio(
             "sex": np.array(SEXES)[sex],
             "cause": np.array(CAUSES)[cause],
             "group": REGIONS.index[region],
+            "monthly_benefit": draw_benefits(generator, size),
         }
     )
     seen = (length > deferred) & (end > 0) & (start + deferred < days)
@@ -118,7 +124,7 @@ def _with_faults(file: pd.DataFrame, generator: np.random.Generator) -> pd.DataF
     month = pd.Timedelta(days=30)
     spoilt = [
         copies(0.004),
-        copies(0.001).assign(occurrence_date=pd.NaT),
+        copies(0.001).assign(occurrence_date=lambda rows: rows["exit_date"] + month),
         copies(0.001).assign(birth_date=pd.Timestamp("1900-01-01")),
         copies(0.001).assign(entry_date=lambda rows: rows["occurrence_date"] - month),
         copies(0.005).assign(exit_date=lambda rows: rows["entry_date"]),

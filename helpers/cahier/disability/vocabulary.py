@@ -32,6 +32,24 @@ OCCURRENCE_DATE = Field(
     "occurrence, occur date, onset date, incurred date, start date, disability date, survenance, "
     "date de survenance, date d'arrêt, début d'arrêt, date de début d'arrêt",
 )
+EXIT_DATE = Field(
+    "exit_date",
+    "date",
+    "exit, end date, sortie, date de sortie, date de fin, fin d'arrêt, date de fin d'arrêt",
+    blank=True,
+)
+DEFERRED_DAYS = Field(
+    "deferred_days", "number", "deferred period, waiting period, franchise", required=False
+)
+CLAIM_ID = Field(
+    "claim_id", "text", "id, claim, claim number, sinistre, numéro de sinistre", False, True
+)
+BENEFITS = (
+    Field("monthly_benefit", "number", "prestation mensuelle, indemnité mensuelle", False),
+    Field("daily_benefit", "number", "ij, indemnité journalière, prestation journalière", False),
+    Field("annual_benefit", "number", "yearly benefit, rente annuelle, prestation annuelle", False),
+)
+TO_MONTHLY = {"monthly_benefit": 1, "daily_benefit": DAYS_A_MONTH, "annual_benefit": 1 / 12}
 
 _SEX_WORDS = {
     **dict.fromkeys(["m", "h", "1", "male", "man", "men", "homme", "hommes", "masculin"], "male"),

@@ -22,5 +22,5 @@ TYPES: dict[str, Any] = {
     "invalidity_end_age": between(int, 50, 75),
     "claim_reserves_file": OutputFile,
     "worlds": between(int, 20, 10_000),
-    "population_share": between(float, 0.0001, 1),
+    "population_share": between(float, 0.001, 1),
 }

@@ -1,0 +1,162 @@
+"""The tables that a chapter's parameters stand for: a reference, and the experience of the spells."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from cahier.disability.continuance import ContinuanceTable, read_continuance
+from cahier.disability.experience import (
+    ENOUGH_FOR_A_RATE,
+    Experience,
+    IncidenceExperience,
+    experience_table,
+    incidence_experience,
+)
+from cahier.disability.incidence import IncidenceTable, read_incidence, read_insured_exposure
+from cahier.disability.reference import synthetic_continuance, synthetic_incidence
+from cahier.disability.spells import Spells, read_spells
+from cahier.disability.synthetic import FIRST_DAY, LAST_DAY, SyntheticPortfolio, synthetic_portfolio
+from cahier.disability.vocabulary import CAUSES
+from cahier.errors import InputError
+from cahier.inputs.samples import Provenance
+from cahier.inputs.sheets import ReadOptions, frame_sheet
+from cahier.language import Text
+
+SAMPLE_NAME = Text("a synthetic spell file", "un fichier d'arrêts synthétique")
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """A set of tables. Incidence counts all stoppages from their first day, as continuance does.
+
+    `continuance` is for both causes together. `incidence` is None where nothing gives it.
+    """
+
+    continuance: ContinuanceTable
+    by_cause: dict[str, ContinuanceTable]
+    incidence: IncidenceTable | None
+    continuance_provenance: Provenance
+    incidence_provenance: Provenance
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class DisabilityStudy:
+    """`reference` is read at once. The spells are read, and `experience` is built, when first asked for.
+
+    With no `spells`, synthetic ones are drawn from the reference, be it the user's.
+    """
+
+    given: dict[str, Any]
+    reading: ReadOptions
+    reference: Tables
+
+    @property
+    def provenance(self) -> Provenance:
+        """Of the spells, and so of the experience."""
+        return "user" if "spells" in self.given else "synthetic"
+
+    @property
+    def yardstick(self) -> ContinuanceTable | None:
+        """The reference, unless it is synthetic and the spells are a user's."""
+        mixed = self.provenance == "user" != self.reference.continuance_provenance
+        return None if mixed else self.reference.continuance
+
+    @cached_property
+    def truth(self) -> SyntheticPortfolio | None:
+        """What the synthetic spells were drawn from."""
+        if self.provenance == "user":
+            return None
+        incidence = self.reference.incidence or synthetic_incidence()
+        return synthetic_portfolio(self.reference.continuance, incidence)
+
+    def read_spells(self, left_truncation: bool) -> Spells:
+        if self.truth is not None:
+            return read_spells(
+                frame_sheet(self.truth.file, SAMPLE_NAME),
+                valuation_date=LAST_DAY,
+                observed_from=FIRST_DAY,
+                left_truncation=left_truncation,
+                drop_duplicates=True,
+            )
+        return read_spells(
+            self.given["spells"],
+            valuation_date=self.given.get("valuation_date"),
+            observed_from=self.given.get("spells_observed_from"),
+            left_truncation=left_truncation,
+            outcomes=self.given.get("spell_outcomes"),
+            drop_duplicates=self.given.get("drop_duplicate_spells", False),
+            segment=self.given.get("segment"),
+            **self.reading,
+        )
+
+    @cached_property
+    def spells(self) -> Spells:
+        return self.read_spells(self.given.get("left_truncation", True))
+
+    @cached_property
+    def pooled(self) -> Experience:
+        """Continuance for both causes together."""
+        return experience_table(
+            self.spells.by_age, self.yardstick, self.reference.continuance.months
+        )
+
+    @cached_property
+    def by_cause(self) -> dict[str, ContinuanceTable]:
+        """A cause with few exits is positioned on the pooled table, and one with none takes it."""
+        spells, pooled = self.spells.by_age, self.pooled.table
+        tables = dict.fromkeys(CAUSES, pooled)
+        if "cause" in spells and spells["cause"].nunique() > 1:
+            for cause, own in spells.groupby("cause"):
+                if own["closed"].sum() >= ENOUGH_FOR_A_RATE:
+                    tables[cause] = experience_table(own, pooled, pooled.months).table
+        return tables
+
+    @cached_property
+    def incidence(self) -> IncidenceExperience | None:
+        """None for a user's spells that come with no `insured_exposure`."""
+        notes: tuple[str, ...] = ()
+        if self.truth is not None:
+            years: pd.DataFrame = self.truth.exposure
+        elif "insured_exposure" in self.given:
+            years, notes = read_insured_exposure(self.given["insured_exposure"], **self.reading)
+        else:
+            return None
+        found = incidence_experience(self.spells.by_age, years, self.by_cause)
+        return replace(found, table=replace(found.table, notes=notes + found.table.notes))
+
+    @cached_property
+    def experience(self) -> Tables:
+        incidence = self.incidence.table if self.incidence else None
+        notes = self.spells.notes if self.provenance == "user" else ()
+        notes += self.pooled.table.notes + (incidence.notes if incidence else ())
+        whose = self.provenance
+        return Tables(self.pooled.table, self.by_cause, incidence, whose, whose, notes)
+
+
+def disability_study(parameters: Any, reading: ReadOptions) -> DisabilityStudy:
+    """Follow `continuance_table`, `incidence_table`, `spells` and the parameters that go with them.
+
+    A parameter that a chapter lacks is not given. A reference table that is not given is synthetic.
+    """
+    given = {name: value for name, value in vars(parameters).items() if value is not None}
+    if "insured_exposure" in given and "spells" not in given:
+        raise InputError("insured_exposure is given without spells. It cannot apply to the sample.")
+    continuance, incidence = synthetic_continuance(), synthetic_incidence()
+    if "continuance_table" in given:
+        continuance = read_continuance(given["continuance_table"], **reading)
+    if "incidence_table" in given:
+        incidence = read_incidence(given["incidence_table"], **reading)
+        if month := given.get("incidence_from_month", 0):
+            incidence = incidence.from_first_day(continuance, month)
+    reference = Tables(
+        continuance,
+        dict.fromkeys(CAUSES, continuance),
+        incidence,
+        "user" if "continuance_table" in given else "synthetic",
+        "user" if "incidence_table" in given else "synthetic",
+        continuance.notes + incidence.notes,
+    )
+    return DisabilityStudy(given, reading, reference)
