@@ -1,5 +1,6 @@
 """Claims reserves and their uncertainty."""
 
+from cahier.reserving.calibration import calibrated_range
 from cahier.reserving.deterministic import (
     benktander,
     bornhuetter_ferguson,
@@ -23,6 +24,7 @@ __all__ = [
     "boni_mali",
     "bootstrap",
     "bornhuetter_ferguson",
+    "calibrated_range",
     "cape_cod",
     "chain_ladder",
     "development_pattern",
