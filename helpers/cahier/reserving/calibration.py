@@ -219,7 +219,7 @@ def _outside(triangle: Triangle, signals: Signals, learnt: Calibration) -> tuple
         (
             (origins, developments) != (learnt.side, learnt.side),
             "The calibrated range was learnt on triangles of {side} by {side}. This one is {origins} by {developments}.",
-            "La fourchette calibrée a été apprise sur des triangles de {side} sur {side}. Celui-ci fait {origins} sur {developments}.",
+            "La fourchette calibrée vient de triangles de {side} sur {side}. Celui-ci fait {origins} sur {developments}.",
         ),
         (
             (past & ~(triangle.values > 0)).any(),

@@ -20,7 +20,7 @@ class Distribution(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Lognormal:
+class ShiftedLognormal:
     """A reserve with this mean and error, such that `base` plus the reserve is lognormal.
 
     With the paid amount as base, it is the ultimate that is lognormal. NaN where the sum is not positive.
@@ -50,6 +50,11 @@ class Lognormal:
         return np.exp(mu + sigma * ndtri(p)) - self.base
 
 
+def mack_law(cases: pd.DataFrame) -> ShiftedLognormal:
+    """Mack's mean and error, with a lognormal law on the ultimate."""
+    return ShiftedLognormal(*(cases[name].to_numpy() for name in ("reserve", "std_error", "paid")))
+
+
 @dataclass(frozen=True, eq=False)
 class Draws:
     """Simulated reserves, by draw and case. A case that the method refused is NaN."""
@@ -70,9 +75,9 @@ class Draws:
 
 
 def judge(distribution: Distribution, cases: pd.DataFrame) -> pd.DataFrame:
-    """By case: the `percentile` of the outcome, the 90 % interval's `width`, and the `score`.
+    """By case: the `percentile` of the outcome, the 90 % interval's `width` and `interval_score`, and the `score`.
 
-    The score is the continuous ranked probability score, as twice the mean quantile loss. Score and width are
+    The score is the continuous ranked probability score, as twice the mean quantile loss. Scores and width are
     divided by Mack's error, which was known beforehand: the score stays proper, and no giant decides alone.
     A case that the method refused has no row.
     """
@@ -80,9 +85,11 @@ def judge(distribution: Distribution, cases: pd.DataFrame) -> pd.DataFrame:
     levels = _LEVELS[:, None]
     miss = outcome - distribution.quantile(levels)
     low, high = distribution.quantile(np.array([[0.05], [0.95]]))
+    outside = np.maximum(low - outcome, 0) + np.maximum(outcome - high, 0)
     verdicts = {
         "percentile": distribution.cdf(outcome),
         "width": (high - low) / unit,
+        "interval_score": (high - low + 2 / 0.1 * outside) / unit,
         "score": 2 * np.maximum(levels * miss, (levels - 1) * miss).mean(axis=0) / unit,
     }
     return pd.DataFrame(verdicts, cases.index).dropna()
@@ -116,6 +123,13 @@ def scorecard(verdicts: Mapping[Any, pd.DataFrame]) -> pd.DataFrame:
         if len(frame)
     }
     return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def share_interval(share: float, count: int) -> tuple[float, float]:
+    """Wilson's 95 % interval for a share observed on independent cases."""
+    weight = 1.96**2 / count
+    half = np.sqrt(weight * share * (1 - share) + weight**2 / 4)
+    return (share + weight / 2 - half) / (1 + weight), (share + weight / 2 + half) / (1 + weight)
 
 
 def mean_with_error(values: pd.Series, companies: pd.Series) -> tuple[float, float]:

@@ -53,6 +53,7 @@ class Squares:
     """Cumulative amounts by origin, development and square, NaN where unknown. Premiums by origin and square.
 
     `labels` has a row for each square: `company`, `segment`, its `first` origin, and whether it `fits` the stack.
+    `learnt_on` marks the squares that the calibrated range was fitted to.
     """
 
     name: str
@@ -60,6 +61,7 @@ class Squares:
     premiums: np.ndarray
     labels: pd.DataFrame
     notes: tuple[str, ...] = ()
+    learnt_on: bool = False
 
 
 @cache
@@ -74,7 +76,7 @@ def public_squares(sample: Literal["clrd2025", "clrd"] = "clrd2025") -> Squares:
         raise InputError(f"chainladder ships no sample {quoted(sample)}. Install version 0.10.1.")
     squares = read_squares(pd.read_csv(path))
     squares.values.flags.writeable = False
-    return replace(squares, name=path.name)
+    return replace(squares, name=path.name, learnt_on=sample == "clrd2025")
 
 
 def read_squares(

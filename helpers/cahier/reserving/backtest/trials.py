@@ -36,6 +36,11 @@ class Trial:
     premiums: np.ndarray
     last_column: np.ndarray
 
+    @property
+    def used(self) -> np.ndarray:
+        """The link ratios that were known at the valuation."""
+        return np.arange(self.values.shape[1] - 1) < self.last_column[:, None]
+
     def triangle(self, case: int) -> Triangle:
         """One case as it stood at the valuation."""
         known = np.arange(self.values.shape[1]) <= self.last_column[:, None]

@@ -1,0 +1,229 @@
+"""Figures and table headers of the back-test."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cahier.charts import theme
+from cahier.language import Text, percent, tr
+from cahier.reserving.backtest.methods import RANGE_NAMES, Backtest
+from cahier.reserving.backtest.scores import EXTREME
+from cahier.reserving.selection import METHOD_NAMES
+
+COLOURS = {
+    "mack": theme.ESTIMATE,
+    "mack_reserve": theme.SERIES[4],
+    "odp_bootstrap": theme.ALTERNATIVE,
+    "mack_bootstrap": theme.SERIES[3],
+    "calibrated": theme.REFERENCE,
+}
+_LABELS = {
+    "cases": Text("Triangles"),
+    "within_50": Text("In the 50 % range", "Dans la fourchette à 50 %"),
+    "within_90": Text("In the 90 % range", "Dans la fourchette à 90 %"),
+    "above_99_5": Text("Above the 99.5 % quantile", "Au-delà du quantile à 99,5 %"),
+    "ks_distance": Text("KS distance"),
+    "score": Text("CRPS"),
+    "valuation": Text("Valuation", "Arrêté"),
+    "forecast": Text("Forecast", "Prévu"),
+    "outcome": Text("Outcome", "Constaté"),
+    "mack_percentile": Text("Percentile, Mack", "Centile, Mack"),
+    "calibrated_percentile": Text("Percentile, calibrated", "Centile, calibrée"),
+    "beyond_reach": Text("Beyond reach", "Hors de portée"),
+    "heavy_tails": Text("Width and heavy tails"),
+    "size": Text("and size"),
+    "skew": Text("and skew"),
+    "drift": Text("and drift (the one in use)"),
+    "calendar": Text("and a calendar effect"),
+}
+# The keywords of `Chapter.table` for a table of scores or of valuations.
+SCORES: dict[str, Any] = {
+    "labels": _LABELS | RANGE_NAMES,
+    "formats": dict.fromkeys(("within_50", "within_90", "above_99_5"), ".1%")
+    | dict.fromkeys(("mack_percentile", "calibrated_percentile"), ".1%")
+    | {"cases": ",.0f", "ks_distance": ".3f", "width": ".1f", "score": ".3f"},
+}
+_TALL_LIST = 15
+
+
+def _by_group(
+    axes: Axes, table: pd.DataFrame, colours: Mapping[str, str], names: Mapping[str, str]
+) -> None:
+    rows = np.arange(len(table))
+    for (method, column), marker in zip(table.items(), "osD", strict=False):
+        axes.plot(
+            column, rows, marker, color=colours[method], ms=7, alpha=0.85, label=tr(names[method])
+        )
+    axes.set_yticks(rows, [str(name)[:45] for name in table.index])
+    axes.invert_yaxis()
+    theme.percent_axis(axes.xaxis)
+
+
+def _largest(table: pd.DataFrame) -> pd.DataFrame:
+    """The groups that fit on a figure, each named with its count of cases."""
+    kept = table[table["cases"].rank(method="first", ascending=False) <= _TALL_LIST]
+    return kept.set_axis([f"{name[:35]} ({count:,})" for name, count in kept["cases"].items()])
+
+
+def errors_by_group(test: Backtest) -> Figure:
+    """The median absolute error of each point method."""
+    table = _largest(test.errors_by_group()).drop(columns="cases")
+    figure, axes = theme.canvas(x="Median absolute error, as a share of the outcome")
+    _by_group(axes, table, theme.METHOD_COLOURS, METHOD_NAMES)
+    axes.set_xlim(left=0)
+    theme.legend(figure)
+    return figure
+
+
+def coverage_by_group(test: Backtest) -> Figure:
+    """How often each 90 % range held, with the spread that chance alone would give."""
+    cards = {name: _largest(test.scores_by_group(name)) for name in ("mack", "calibrated")}
+    figure, axes = theme.canvas(x="Outcomes within the 90 % range")
+    table = pd.DataFrame({name: card["within_90"] for name, card in cards.items()})
+    spread = 1.96 * np.sqrt(0.9 * 0.1 / cards["mack"]["cases"].to_numpy())
+    axes.barh(
+        range(len(table)),
+        np.minimum(spread, 0.1) + spread,
+        0.6,
+        0.9 - spread,
+        color=theme.MUTED,
+        alpha=0.35,
+        label="90 %, give or take chance",
+    )
+    _by_group(axes, table, COLOURS, RANGE_NAMES)
+    axes.use_sticky_edges = False
+    theme.legend(figure)
+    return figure
+
+
+def percentile_histograms(verdicts: Mapping[str, pd.DataFrame]) -> Figure:
+    """Where the outcomes fell in each method's distribution. Honest ranges give level bars."""
+    shown = [name for name in ("mack", "odp_bootstrap", "mack_bootstrap") if len(verdicts[name])]
+    figure, panels = theme.panels(
+        1,
+        len(shown),
+        x="Percentile of the outcome",
+        y="Share of the outcomes",
+        height=3,
+        sharey=True,
+    )
+    for name, axes in zip(shown, panels, strict=True):
+        percentiles = verdicts[name]["percentile"]
+        shares = np.histogram(percentiles, 20, (0, 1))[0] / len(percentiles)
+        axes.bar(np.arange(20) / 20, shares, 0.046, align="edge", color=COLOURS[name])
+        axes.axhline(0.05, color=theme.OBSERVED, ls="--", lw=1.2, label="An honest range")
+        axes.set_title(RANGE_NAMES[name])
+        theme.percent_axis(axes.xaxis)
+        theme.percent_axis(axes.yaxis)
+    theme.legend(figure)
+    return figure
+
+
+def pp_plots(checks: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
+    """Stated level against the share of outcomes at or below it, with Kolmogorov's 95 % band."""
+    figure, panels = theme.panels(
+        1,
+        len(checks),
+        x="Stated level",
+        y="Outcomes at or below that quantile",
+        height=3.4 if len(checks) > 1 else 4.4,
+        sharey=True,
+    )
+    for (title, verdicts), axes in zip(checks.items(), panels, strict=True):
+        band, ends = 1.36 / np.sqrt(max(map(len, verdicts.values()))), np.array([0, 1])
+        axes.fill_between(
+            ends,
+            ends - band,
+            ends + band,
+            color=theme.MUTED,
+            alpha=0.35,
+            lw=0,
+            label="Chance alone",
+        )
+        axes.plot(ends, ends, color=theme.MUTED, lw=1)
+        for name, frame in verdicts.items():
+            if len(frame):
+                levels = [0, *np.sort(frame["percentile"]), 1]
+                shares = [*np.linspace(0, 1, len(frame) + 1), 1]
+                axes.step(
+                    levels,
+                    shares,
+                    where="post",
+                    color=COLOURS[name],
+                    lw=1.4,
+                    label=RANGE_NAMES[name],
+                )
+        axes.set(title=title, xlim=(-0.01, 1.01), ylim=(0, 1))
+        theme.percent_axis(axes.xaxis)
+        theme.percent_axis(axes.yaxis)
+    theme.legend(figure, 3)
+    return figure
+
+
+def promised_and_seen(summary: pd.DataFrame) -> Figure:
+    """For the committee: how often each range failed, against how often it said it would."""
+    figure, panels = theme.panels(
+        1, 2, x=tr("Share of the outcomes", "Part des résultats"), height=2.9, sharey=True
+    )
+    tests = (
+        (
+            1 - summary["within_90"],
+            0.1,
+            tr("Outside the 90 % range", "Hors de la fourchette à 90 %"),
+        ),
+        (summary["above_99_5"], 1 - EXTREME, tr(_LABELS["above_99_5"])),
+    )
+    for axes, (shares, promised, title) in zip(panels, tests, strict=True):
+        names = [tr(RANGE_NAMES[name]) for name in shares.index]
+        bars = axes.barh(names, shares, 0.6, color=[COLOURS[name] for name in shares.index])
+        axes.axvline(
+            promised, color=theme.OBSERVED, ls="--", lw=1.2, label=tr("As stated", "Niveau annoncé")
+        )
+        axes.bar_label(
+            bars,
+            [percent(share) for share in shares],
+            padding=4,
+            bbox={"fc": "white", "lw": 0, "pad": 1},
+        )
+        axes.set(title=title, xlim=(0, 1.25 * max(shares.max(), promised)))
+        axes.grid(axis="y", visible=False)
+        axes.locator_params(axis="x", nbins=5)
+        theme.percent_axis(axes.xaxis)
+    panels[0].invert_yaxis()
+    theme.legend(figure)
+    return figure
+
+
+def earlier_valuations(table: pd.DataFrame, unit: str) -> Figure:
+    """What was paid since each earlier valuation, against the two 90 % ranges drawn at the time."""
+    figure, axes = theme.canvas(
+        x=tr("Earlier valuation", "Arrêté antérieur"),
+        y=tr(f"Gap to the forecast,\n{unit}", f"Écart à la prévision,\n{unit}"),
+        height=3.3,
+    )
+    places, gaps = np.arange(len(table)), table.sub(table["forecast"], axis="index")
+    for name, side in (("mack", -0.13), ("calibrated", 0.13)):
+        low, high = gaps[f"{name}_low"], gaps[f"{name}_high"]
+        axes.bar(
+            places + side,
+            high - low,
+            0.24,
+            low,
+            color=COLOURS[name],
+            alpha=0.5,
+            label=f"{tr(RANGE_NAMES[name])}, 90 %",
+        )
+    axes.axhline(0, color=theme.MUTED, lw=1)
+    axes.plot(
+        places, gaps["outcome"], "o", color=theme.OBSERVED, ms=8, label=tr(_LABELS["outcome"])
+    )
+    axes.use_sticky_edges = False
+    axes.set_xlim(-0.7, len(table) - 0.3)
+    theme.label_axis(axes.xaxis, list(table.index))
+    axes.grid(axis="x", visible=False)
+    theme.legend(figure)
+    return figure
