@@ -1,0 +1,253 @@
+"""The portfolio and the assumptions that the chapter's parameters stand for."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cahier.disability.incidence import IncidenceTable, read_incidence
+from cahier.disability.projection import sample
+from cahier.disability.projection.accounting import Economy
+from cahier.disability.projection.basis import Basis
+from cahier.disability.projection.mortality import FIRST_YEAR, LAST_GENERATION
+from cahier.disability.projection.policies import read_lapse_table, read_policies
+from cahier.disability.projection.portfolio import Portfolio
+from cahier.disability.projection.valuation import EmbeddedValue
+from cahier.disability.study import DisabilityStudy, Tables, disability_study
+from cahier.disability.vocabulary import MONTHS
+from cahier.errors import InputError
+from cahier.finance.curves import Curve, chosen_curve, read_curve
+from cahier.finance.inflation import Inflation, InflationFit, fit_inflation, read_inflation
+from cahier.inputs.samples import Provenance, sample_file
+from cahier.inputs.sheets import ReadOptions
+from cahier.language import Text
+
+_FATES_IN_SIDE_RUN = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class ProjectionStudy:
+    """`reference` is `basis` with the reference continuance, where there are two tables to compare.
+
+    `fit` is that of the user's inflation history, else of a synthetic one that the projection does not use.
+    `side_paths` is the number of paths of the runs that are only compared with another.
+    """
+
+    portfolio: Portfolio
+    provenance: Provenance
+    name: str
+    unit: str | None
+    basis: Basis
+    reference: Basis | None
+    economy: Economy
+    fit: InflationFit
+    net_assets: float | None
+    side_paths: int
+    tables_name: Text
+    curve_name: Text
+    notes: tuple[str, ...]
+
+
+def projection_study(p: Any, reading: ReadOptions) -> ProjectionStudy:
+    """A user's policies are valued on the user's tables alone. The synthetic ones take any table."""
+    own = p.policies is not None
+    if own:
+        portfolio = read_policies(
+            p.policies,
+            p.valuation_date,
+            retirement_age=p.retirement_age,
+            segment=p.segment,
+            **reading,
+        )
+        name, net_assets = (
+            Text("the policies in force", "les contrats en portefeuille"),
+            p.net_assets,
+        )
+    else:
+        portfolio = sample.synthetic_policies(p.synthetic_lives, p.retirement_age)
+        name = Text(
+            "a synthetic income-protection portfolio", "un portefeuille de prévoyance synthétique"
+        )
+        net_assets = (
+            sample.NET_ASSETS_PER_LIFE * p.synthetic_lives if p.net_assets is None else p.net_assets
+        )
+    study = disability_study(p, reading)
+    tables, incidence, tables_name = _tables(p, study, reading)
+    lapse, lapse_notes = p.policy_lapse_rate, tuple[str, ...]()
+    if p.policy_lapse_table:
+        lapse, lapse_notes = read_lapse_table(p.policy_lapse_table, **reading)
+    settings = {
+        "lapse_ceiling": p.lapse_ceiling if p.lapse_rule == "memoir" else 0.0,
+        "mortality": p.mortality_table,
+        "retirement_age": p.retirement_age,
+        "technical_rate": p.claim_reserve_rate,
+        "fee_decay": p.claim_fee_decay,
+    }
+    basis = Basis.from_tables(incidence, tables.by_cause, lapse, **settings)
+    reference = None
+    if tables is not study.reference and study.yardstick is not None:
+        reference = Basis.from_tables(incidence, study.yardstick, lapse, **settings)
+
+    curve, curve_name = _curve(p, reading)
+    fit = _inflation_fit(p, portfolio, reading)
+    by_hand = Inflation(
+        p.inflation_mean, p.inflation_persistence, p.inflation_volatility, p.inflation_mean
+    )
+    economy = Economy(
+        curve,
+        fit.model if p.inflation_history else by_hand,
+        indexation=p.indexation,
+        premium_ageing=p.premium_ageing,
+        commission=p.commission,
+        policy_expense=p.policy_expense,
+        claim_fee=p.claim_fee,
+        handling_rate=p.benefit_handling_rate,
+        tax_rate=p.tax_rate,
+    )
+    notes = (*portfolio.notes, *tables.notes, *incidence.notes, *lapse_notes, *curve.notes)
+    notes += _limits(portfolio, basis, tables, incidence) + (
+        fit.notes if p.inflation_history else ()
+    )
+    side_paths = min(p.projection_paths, max(10, _FATES_IN_SIDE_RUN // len(portfolio.lives)))
+    return ProjectionStudy(
+        portfolio,
+        "user" if own else "synthetic",
+        name,
+        None if own else "euros",
+        basis,
+        reference,
+        economy,
+        fit,
+        net_assets,
+        side_paths,
+        tables_name,
+        curve_name,
+        notes,
+    )
+
+
+def _tables(
+    p: Any, study: DisabilityStudy, reading: ReadOptions
+) -> tuple[Tables, IncidenceTable, Text]:
+    """Experience where there are spells, else the user's table, else the synthetic experience."""
+    if p.policies and not (
+        (p.spells or p.continuance_table) and (p.incidence_table or p.insured_exposure)
+    ):
+        raise InputError(
+            "policies: your policies cannot be valued on synthetic tables. Give continuance_table or "
+            "spells for the length of claims, and incidence_table or insured_exposure for their number."
+        )
+    tables = study.reference if p.continuance_table and not p.spells else study.experience
+    incidence = tables.incidence or study.reference.incidence
+    if p.incidence_table and not p.insured_exposure:
+        incidence = read_incidence(p.incidence_table, **reading)
+        if (
+            p.incidence_from_month
+        ):  # the stoppages that it counts must survive in the table that we use
+            incidence = incidence.from_first_day(tables.continuance, p.incidence_from_month)
+    assert incidence is not None
+    synthetic, supplied = Text("synthetic", "synthétique"), Text("as supplied", "table fournie")
+    observed = Text("from experience", "d'expérience")
+    name = Text(
+        "incidence {incidence}, continuance {continuance}",
+        "incidence {incidence}, maintien {continuance}",
+        incidence=observed if p.insured_exposure else supplied if p.incidence_table else synthetic,
+        continuance=observed if p.spells else supplied if p.continuance_table else synthetic,
+    )
+    return tables, incidence, name
+
+
+def _curve(p: Any, reading: ReadOptions) -> tuple[Curve, Text]:
+    if p.curve:
+        return read_curve(p.curve, **reading), Text("the study's curve", "la courbe de l'étude")
+    if p.policies or p.discount_rate:
+        name = Text("a flat {rate:.2%}", "un taux unique de {rate:.2%}", rate=p.discount_rate)
+        return chosen_curve(None, p.discount_rate), name
+    name = Text("the swap curve of 31 December 2007", "la courbe des swaps du 31 décembre 2007")
+    return read_curve(sample_file("swap_curve_2007.csv")), name
+
+
+def _inflation_fit(p: Any, portfolio: Portfolio, reading: ReadOptions) -> InflationFit:
+    if not p.inflation_history:
+        return fit_inflation(sample.synthetic_history())
+    history, notes = read_inflation(p.inflation_history, **reading)
+    fit = fit_inflation(history.loc[: p.inflation_last_year])
+    last, year = int(fit.history.index[-1]), portfolio.valuation_date.year
+    if last not in (year - 1, year):
+        notes += (
+            Text(
+                "Inflation starts from its rate of {last}, although the valuation date is in {year}.",
+                "L'inflation part de son taux de {last}, alors que l'évaluation se place en {year}.",
+                last=last,
+                year=year,
+            ),
+        )
+    return replace(fit, notes=notes + fit.notes)
+
+
+def _limits(
+    portfolio: Portfolio, basis: Basis, tables: Tables, incidence: IncidenceTable
+) -> tuple[str, ...]:
+    """Where the projection goes beyond its tables."""
+    notes, today = [], portfolio.valuation_date.year
+    youngest, oldest = int(portfolio.lives["age_months"].min()) // 12, basis.retirement_age - 1
+    for kind, ages in (
+        (Text("incidence", "d'incidence"), incidence.rates.index),
+        (Text("continuance", "de maintien"), tables.continuance.ages),
+    ):
+        if youngest < ages[0] or oldest > ages[-1]:
+            notes.append(
+                Text(
+                    "The {kind} table covers ages {first} to {last}. Other ages take its nearest row.",
+                    "La table {kind} couvre les âges {first} à {last}. Ailleurs, sa ligne la plus proche sert.",
+                    kind=kind,
+                    first=ages[0],
+                    last=ages[-1],
+                )
+            )
+    if tables.continuance.months != MONTHS:
+        notes.append(
+            Text(
+                "The continuance table runs to month {months}. Claims are paid up to month {limit}.",
+                "La table de maintien va jusqu'au mois {months}. Les arrêts sont payés jusqu'au mois {limit}.",
+                months=tables.continuance.months,
+                limit=basis.longest_claim,
+            )
+        )
+    if basis.mortality == "TG05" and (today - youngest > LAST_GENERATION or today < FIRST_YEAR):
+        notes.append(
+            Text(
+                "TGH05 and TGF05 cover births up to 2005 and years from 1996. Beyond, the nearest rates serve.",
+                "TGH05 et TGF05 s'arrêtent à la génération 2005 et partent de 1996. Au-delà, les taux voisins servent.",
+            )
+        )
+    return tuple(notes)
+
+
+def valuation_warnings(p: Any, study: ProjectionStudy, value: EmbeddedValue) -> list[Text]:
+    """Reasons to doubt the value, the gravest first."""
+    year = pd.Series({name: line[0] for name, line in value.accounts.lines.items()})
+    cost = -(year["benefits"] + year["reserve_release"])
+    ratio = cost / year["premiums"] if year["premiums"] else np.inf
+    rates = study.economy.curve.rates
+    found = {
+        Text(
+            "First-year claims are {ratio:.0%} of premiums: check the tables and the period of the amounts.",
+            "Le S/P de première année est de {ratio:.0%} : vérifier les tables et la périodicité des montants.",
+            ratio=ratio,
+        ): not 0.2 <= ratio <= 1.2,
+        Text(
+            "Future results are a loss overall: review the tariff, and the need for a provision.",
+            "Les résultats futurs sont déficitaires : revoir le tarif et le besoin d'une provision.",
+        ): value.bridge["pvfp"] < 0,
+        Text(
+            "Net assets do not cover the required capital.",
+            "L'actif net ne couvre pas le capital requis.",
+        ): value.bridge["free_surplus"] < 0,
+        Text(
+            "Nothing is discounted: without a risk-free curve the value is not market-consistent.",
+            "Aucune actualisation : sans courbe sans risque, la valeur n'est pas cohérente avec le marché.",
+        ): not p.curve and not rates.any(),
+    }
+    return [*(text for text, holds in found.items() if holds), *value.notes]  # type: ignore[list-item]

@@ -1,0 +1,43 @@
+"""Parameters of the projection of an income-protection portfolio, and of its embedded value."""
+
+from typing import Any, Literal
+
+from cahier.inputs.parameters.kinds import (
+    File,
+    Maybe,
+    NonNegative,
+    Number,
+    OutputFile,
+    Rate,
+    Share,
+    between,
+)
+
+TYPES: dict[str, Any] = {
+    "policies": File,
+    "synthetic_lives": between(int, 100, 1_000_000),
+    "retirement_age": between(int, 50, 75),
+    "mortality_table": Literal["TG05", "T00-02"],
+    "policy_lapse_rate": Share,
+    "policy_lapse_table": File,
+    "lapse_rule": Literal["table", "memoir"],
+    "lapse_ceiling": between(float, 0.001, 1),
+    "claim_reserve_rate": Rate,
+    "premium_ageing": between(float, -0.2, 0.2),
+    "indexation": Share,
+    "policy_expense": NonNegative,
+    "claim_fee": NonNegative,
+    "claim_fee_decay": Share,
+    "benefit_handling_rate": Share,
+    "inflation_history": File,
+    "inflation_last_year": Maybe[between(int, 1800, 2200)],
+    "inflation_mean": between(float, -0.1, 0.3),
+    "inflation_persistence": between(float, 0, 0.999),
+    "inflation_volatility": between(float, 0, 0.1),
+    "net_assets": Maybe[Number],
+    "capital_ratio": between(float, 0, 5),
+    "investment_cost": between(float, 0, 0.1),
+    "repricing_years": between(int, 1, 60),
+    "projection_paths": between(int, 20, 10_000),
+    "projection_file": OutputFile,
+}
