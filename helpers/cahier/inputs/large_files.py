@@ -85,7 +85,10 @@ class LargeFile:
             for row in connection.execute(query, [*values, ranks]).fetchall()
         ]
         cells = pd.DataFrame(rows, index=self.lines(ranks), dtype=object)
-        return replace(self.sheet, cells=cells), replace(self.header, rows_above_data=0)
+        padded = self.header.cells + [None] * (cells.shape[1] - len(self.header.cells))
+        return replace(self.sheet, cells=cells), replace(
+            self.header, rows_above_data=0, cells=padded
+        )
 
 
 class _Parquet(LargeFile):

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeAlias, TypedDict
 
+import numpy as np
 import pandas as pd
 
 from cahier.errors import InputError, quoted
@@ -39,6 +40,7 @@ class Sheet:
     header: list[object] | None = None
     separator: str | None = None
     notes: tuple[str, ...] = ()
+    from_sas: bool = False
 
     def place(self, row: object, column: object = None) -> str:
         """Where a cell is, as a message gives it."""
@@ -96,7 +98,8 @@ def open_sheet(source: Source, options: ReadOptions) -> Sheet:
         )
     if form == "text":
         return text_sheet(path, options.get("encoding"))
-    return frame_sheet(_typed_file(path, form, options.get("encoding")), path.name)
+    typed = frame_sheet(_typed_file(path, form, options.get("encoding")), path.name)
+    return replace(typed, from_sas=form == "sas")
 
 
 def text_sheet(path: Path, encoding: str | None) -> Sheet:
@@ -117,10 +120,16 @@ def frame_sheet(frame: pd.DataFrame, name: str) -> Sheet:
     cells = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(range(1, len(frame) + 1))
     for column in cells:
         if cells[column].dtype.kind not in "iufMb":
-            cells[column] = pd.Series(
-                [_scalar(cell) for cell in cells[column]], cells.index, dtype=object
-            )
+            cells[column] = pd.Series(_scalars(cells[column]), cells.index, dtype=object)
     return Sheet(name, cells, header=list(frame.columns))
+
+
+def _scalars(column: pd.Series) -> np.ndarray | list[object]:
+    """A column of text repeats itself, so each distinct cell is trimmed once."""
+    if pd.api.types.infer_dtype(column) not in ("string", "categorical"):
+        return [_scalar(cell) for cell in column]
+    codes, distinct = pd.factorize(column)
+    return np.array([*map(_scalar, distinct), None], dtype=object)[codes]
 
 
 def _scalar(cell: object) -> object:

@@ -69,7 +69,10 @@ def read_table(
     if body.empty:
         raise InputError(f"{sheet.name}: there is no row of data under the header.")
     values, notes = convert(
-        {field.name: (field.kind, body[header.positions[field.name]]) for field in found},
+        {
+            field.name: (field.kind, _cells(sheet, body[header.positions[field.name]], field))
+            for field in found
+        },
         lambda name, row: sheet.place(row, header.title(name)),
         options,
         sheet.separator,
@@ -95,6 +98,18 @@ def read_table(
     return Table(frame, pd.Series(faults, dtype=object).sort_index(), all_notes, sheet, header)
 
 
+def _cells(sheet: Sheet, cells: pd.Series, field: Field) -> pd.Series:
+    """A SAS date with no format is a count of days since 1960, which would pass for an Excel date."""
+    if (
+        sheet.from_sas
+        and field.kind == "date"
+        and cells.dtype.kind == "f"
+        and cells.abs().max() < 100_000
+    ):
+        return pd.to_datetime(cells, unit="D", origin="1960-01-01")
+    return cells
+
+
 def fault(field: str, empty: bool) -> Text:
     """The reason given for a rejected row."""
     if empty:
@@ -110,7 +125,12 @@ def data_rows(
     Closing notes are looked for from the end, up to the first record or to the row `closing_from`.
     """
     body = sheet.cells.iloc[header.rows_above_data :]
-    body = body[(body.notna() & body.ne("")).any(axis=1)]
+    empty = body
+    for position in sorted(
+        body, key=lambda rank: body[rank].dtype == object
+    ):  # cheapest columns first
+        empty = empty[empty[position].isna() | empty[position].eq("")]
+    body = body.drop(index=empty.index) if len(empty) else body
     typed = [field for field in fields if field.kind != "text"]
     suspect = pd.Series(False, body.index)
     for position in [rank for rank in body if body[rank].dtype == object]:
@@ -131,7 +151,7 @@ def data_rows(
         ):
             break
         left_out[row] = cells
-    body = body.drop(index=list(left_out))
+    body = body.drop(index=list(left_out)) if left_out else body
     check_widths(sheet, header.cells, body)
     return body, left_out_notes(sheet, left_out)
 

@@ -64,6 +64,21 @@ def _reserve(model: Any) -> float:
     return float(np.nansum(model.ibnr_.values))
 
 
+def _carried_flat(triangle: Triangle) -> Triangle:
+    """A trapezoid as a full triangle. chainladder would drop the origins that stop before the diagonal."""
+    size = len(triangle.values)
+    wide = Triangle(
+        np.pad(triangle.values, ((0, 0), (0, size - triangle.values.shape[1])), "edge"),
+        triangle.first,
+    )
+    return Triangle(np.where(wide.diagonals < size, wide.values, np.nan), triangle.first)
+
+
+def _trapezoid(triangle: Triangle) -> str | None:
+    rows, columns = triangle.values.shape
+    return "chainladder drops the complete origins of a trapezoid" if rows > columns else None
+
+
 def cross_check(
     triangle: Triangle, premiums: pd.Series | None, prior_ultimate: pd.Series | None
 ) -> Answers:
@@ -71,7 +86,7 @@ def cross_check(
     import chainladder as cl
 
     obstacle = _obstacle(triangle)
-    theirs: Any = None if obstacle else triangle.to_chainladder()
+    theirs: Any = None if obstacle else _carried_flat(triangle).to_chainladder()
 
     def weighted(method: Any, weights: pd.Series | None) -> Callable[[], float]:
         def job() -> float:
@@ -127,7 +142,7 @@ def clark(triangle: Triangle) -> Answers:
     obstacle = "a growth curve cannot follow amounts that fall" if (steps < 0).any() else None
     return _ask(
         {growth: reserve(growth) for growth in ("weibull", "loglogistic")},
-        _obstacle(triangle) or obstacle,
+        _obstacle(triangle) or _trapezoid(triangle) or obstacle,
     )
 
 
@@ -150,7 +165,7 @@ def munich(paid: Triangle, incurred: Triangle) -> Answers:
 
         return job
 
-    obstacle = _obstacle(paid, incurred)
+    obstacle = _obstacle(paid, incurred) or _trapezoid(paid)
     if not obstacle and any((link_ratios(t).std().dropna() == 0).any() for t in (paid, incurred)):
         obstacle = "a column of link ratios has no spread, and the method divides by that spread"
     jobs = {f"{name}_munich": ultimate(name) for name in ("paid", "incurred")}

@@ -48,7 +48,11 @@ class Triangle(Displayable):
         return from_chainladder(other)
 
     def to_chainladder(self) -> Any:
-        """As a `chainladder.Triangle`. That library takes a zero for an unknown cell."""
+        """As a `chainladder.Triangle`.
+
+        That library takes a zero for an unknown cell, and leaves the complete
+        origins of a trapezoid out of its latest diagonal.
+        """
         from cahier.triangles.interop import to_chainladder
 
         return to_chainladder({"amount": self})
