@@ -1,14 +1,14 @@
 """Checks that the smoothers share. A table is a Series in one dimension and a DataFrame in two."""
 
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from cahier.errors import InputError, listing
 
-Grid = pd.Series | pd.DataFrame
+Grid: TypeAlias = pd.Series | pd.DataFrame
 
 
 def as_grid(values: Any, name: str) -> Grid:

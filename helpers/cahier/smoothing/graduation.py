@@ -140,7 +140,7 @@ def graduate(
         penalties = likelihood.best_penalties(criterion)
     else:
         penalties = np.array(arguments.for_each_axis(penalty, counts, "penalty"))
-        if not penalties.all() or (penalties > 100 * high).any():
+        if not penalties.all() or (penalties > 101 * high).any():
             raise InputError(
                 f"penalty = {penalty!r}: give more than 0 and at most {100 * high.min():.0e}, "
                 "where the log hazard is already a polynomial. Or give None, and it will be chosen."
@@ -163,7 +163,7 @@ def graduate(
         criterion if penalty is None else None,
         degrees_of_freedom=float(fit.expected @ variance),
         deviance=fit.deviance,
-        notes=_notes(times, penalty is None and (penalties < 2 * low).any()),
+        notes=_notes(times, penalty is None and bool((penalties < 2 * low).any())),
     )
 
 
@@ -185,9 +185,9 @@ def _hazard(log_hazard: np.ndarray) -> np.ndarray:
 
 def _completed(labels: pd.Index) -> pd.Index:
     """Numbers in order, with the absent steps put back. Other labels are taken as they come."""
-    if labels.dtype == object and all(str(label).isdecimal() for label in labels):
-        if len(set(np.diff(labels.astype(int)))) > 1:
-            raise InputError("The labels are unevenly spaced numbers held as text. Convert them.")
+    as_text = labels.dtype == object and all(str(label).isdecimal() for label in labels)
+    if as_text and len(set(np.diff(labels.astype(int)))) > 1:
+        raise InputError("The labels are unevenly spaced numbers held as text. Convert them.")
     if labels.dtype.kind not in "iuf" or len(labels) < 2:
         return labels
     ordered = labels.sort_values()

@@ -39,7 +39,9 @@ def read_causes(
     mapping = {_key(code): outcome for code, outcome in (causes or {}).items()}
     if odd := [outcome for outcome in mapping.values() if outcome not in get_args(Cause)]:
         raise InputError(f"causes: {quoted(odd[0])} is not one of {listing(get_args(Cause))}.")
-    ranks, codes = pd.factorize(table.frame["cause"].fillna(""))
+    cells = table.sheet.cells[table.header.positions["cause"]].reindex(table.frame.index)
+    ranks, distinct = pd.factorize(cells)
+    codes = [*map(as_text, distinct), ""]  # a missing cell has the rank -1
     keys = [_key(code) for code in codes]
     families = [words for words in _CLAIMS if words & (set(keys) - set(mapping))]
     known = dict.fromkeys(_CENSORED, "censored") | dict.fromkeys(_LAPSES, "lapse")
@@ -53,7 +55,7 @@ def read_causes(
             "is unknown. Map each code to claim, lapse or censored in the parameter causes, "
             f"as in {{{quoted(codes[unknown[0]], 30)}: lapse}}."
         )
-    outcomes = np.array([get_args(Cause).index(known[key]) for key in keys])
+    outcomes = np.array([get_args(Cause).index(known[key]) for key in keys], dtype=np.int8)
     words = {
         "claim": Text("claim", "sinistre"),
         "lapse": Text("lapse", "radiation"),
@@ -70,6 +72,6 @@ def read_causes(
         french=listing(f"{code} = {word.french}" for code, word in read) or "toutes vides",
     )
     index = table.frame.index
-    cause = pd.Categorical.from_codes(outcomes[ranks], list(get_args(Cause)))
+    cause = pd.Categorical.from_codes(outcomes[ranks], list(get_args(Cause)), validate=False)
     blank = np.array([not key and "" not in mapping for key in keys])[ranks]
     return pd.Series(cause, index), pd.Series(blank, index), note

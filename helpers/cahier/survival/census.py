@@ -25,7 +25,7 @@ class Census(Displayable):
     """`records` has one row for each stay within the window, under its row number in the file.
 
     Its columns are entry_age, exit_age, cause (claim, lapse or censored) and segment; a file of dates adds
-    birth, as a year with decimals, and in_force. `rejected` gives the reason for each faulty row, and
+    birth_date and in_force. `rejected` gives the reason for each faulty row, and
     `left_out` counts the sound rows that the study does not cover. `window` is None for a file of ages.
     """
 
@@ -41,7 +41,7 @@ class Census(Displayable):
     @property
     def decrements(self) -> list[Decrement]:
         """The causes of exit that occur."""
-        return [name for name in ("claim", "lapse") if (self.records["cause"] == name).any()]  # type: ignore[misc]
+        return [name for name in ("claim", "lapse") if (self.records["cause"] == name).any()]
 
     @property
     def in_force(self) -> pd.Series | None:
@@ -55,6 +55,23 @@ class Census(Displayable):
         if decrement not in DECREMENT_NAMES:
             raise InputError(f"decrement = {decrement!r}: expected claim or lapse.")
         return self.records["exit_age"].to_numpy()[(self.records["cause"] == decrement).to_numpy()]
+
+    def starting_age(self, wanted: int | None = None) -> int:
+        """Where curves start: by default the first whole age with 50 members at risk, or half the most there are."""
+        ages = self.risk_sets.exposure().index
+        if wanted is None:
+            at_risk = self.risk_sets.at(ages.to_numpy() + 1e-6)
+            return int(ages[np.argmax(at_risk >= min(50, at_risk.max() / 2))])
+        if wanted not in ages:
+            raise InputError(
+                f"survival_from_age = {wanted}: members are observed from age {ages[0]} to {ages[-1]}."
+            )
+        return wanted
+
+    def after(self, age: float) -> pd.DataFrame:
+        """The part of each stay that lies beyond an age, for estimates conditional on reaching it."""
+        later = self.records[self.records["exit_age"] > age]
+        return later.assign(entry_age=later["entry_age"].clip(lower=age))
 
     def summary(self) -> pd.DataFrame:
         """What became of each row of the file."""

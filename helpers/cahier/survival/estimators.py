@@ -42,10 +42,10 @@ class RiskSets:
         count = int(np.ceil(self.exits[-1])) - first
 
         def lived_after(times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            cell = np.floor(times).astype(np.int64) - first
-            rest = np.bincount(cell, cell + first + 1 - times, count + 1)[:count]
-            number = np.bincount(cell, minlength=count + 1)[:count]
-            return number.cumsum() - number, rest
+            """For each age: how many of the times precede it, and the rest of the year after those within it."""
+            cuts = np.searchsorted(times, np.arange(first, first + count + 1))
+            rest = [(first + k + 1 - times[cuts[k] : cuts[k + 1]]).sum() for k in range(count)]
+            return cuts[:-1], np.array(rest)
 
         (entered, added), (left, removed) = lived_after(self.entries), lived_after(self.exits)
         years = np.round(entered - left + (added - removed), TIE_DECIMALS)

@@ -15,6 +15,7 @@ from cahier.language import Text
 from cahier.survival.causes import read_causes
 from cahier.survival.census import Census
 from cahier.survival.estimators import TIE_DECIMALS, RiskSets
+from cahier.survival.sorting import Sorting
 from cahier.survival.window import DAY, checked_day, exact_ages, settle_window
 
 MAX_AGE = 125
@@ -53,44 +54,6 @@ AGED = (
 )
 
 
-class _Sorting:
-    """The rows still in play. A row is rejected or left out once, for the first reason that applies."""
-
-    def __init__(self, table: Table) -> None:
-        self.name, self.rows = table.name, table.frame.index
-        self.kept = np.ones(len(self.rows), dtype=bool)
-        self.left_out: dict[str, int] = {}
-        self._faults = table.faults
-        self._rejected: list[pd.Series] = []
-
-    def leave_out(self, rows: Any, reason: Text) -> None:
-        if count := int((self.kept & np.asarray(rows)).sum()):
-            self.left_out[reason] = count
-            self.kept &= ~np.asarray(rows)
-
-    def reject(self, rows: Any, english: str, french: str) -> None:
-        found = self.rows[self.kept & np.asarray(rows)]
-        self._rejected.append(pd.Series([Text(english, french)] * len(found), found, dtype=object))
-        self.kept &= ~np.asarray(rows)
-
-    def reject_unreadable(self) -> None:
-        faulty = self.rows.isin(self._faults.index)
-        self._rejected.append(self._faults.loc[self.rows[faulty & self.kept]])
-        self.kept &= ~faulty
-
-    @property
-    def rejected(self) -> pd.Series:
-        return pd.concat(self._rejected).sort_index().rename_axis("row").rename("reason")
-
-    def require_some(self) -> None:
-        if not self.kept.any():
-            counts = self.left_out | self.rejected.value_counts().to_dict()
-            why = listing(f"{reason.lower()} ({count:,})" for reason, count in counts.items())
-            raise InputError(
-                f"{self.name}: no row can be used: {why}. Check the file and the window."
-            )
-
-
 def read_members(
     source: Source | Sheet,
     observation_start: Any = None,
@@ -113,7 +76,7 @@ def read_members(
     options["columns"] = columns
     dated = _is_dated(sheet, columns)
     table = read_table(sheet, DATED if dated else AGED, strict=False, **options)
-    sorting = _Sorting(table)
+    sorting = Sorting(table)
     notes = [*table.notes, *_keep_segment(table, segment, sorting)]
     sorting.reject_unreadable()
     cause, blank, how_read = read_causes(table, causes)
@@ -124,8 +87,11 @@ def read_members(
         )
     else:
         records, more = _from_ages(table.frame, cause, blank, sorting, bool(start or end))
-    segments = table.frame.get("segment", pd.Series("", table.frame.index, dtype="category"))
-    records["segment"] = segments[sorting.kept].fillna("").astype("category")
+    if "segment" in table.frame:
+        ranks, names = pd.factorize(table.frame["segment"].to_numpy()[sorting.kept])
+    else:
+        ranks, names = np.full(len(records), -1), []
+    records["segment"] = pd.Categorical.from_codes(ranks + 1, ["", *names], validate=False)
     risk = RiskSets(records["entry_age"].to_numpy(), records["exit_age"].to_numpy())
     rejected = sorting.rejected
     lost = _rejection_notes(table.name, rejected, cause)
@@ -157,7 +123,7 @@ def _is_dated(sheet: Sheet, columns: Mapping[str, str]) -> bool:
     return any(can_read("date", cell) for cell in cells)
 
 
-def _keep_segment(table: Table, segment: str | None, sorting: _Sorting) -> list[str]:
+def _keep_segment(table: Table, segment: str | None, sorting: Sorting) -> list[str]:
     if segment is None:
         return []
     if "segment" not in table.frame:
@@ -176,7 +142,7 @@ def _keep_segment(table: Table, segment: str | None, sorting: _Sorting) -> list[
     return []
 
 
-def _reject_stays(entry: Any, exit: Any, sorting: _Sorting) -> None:
+def _reject_stays(entry: Any, exit: Any, sorting: Sorting) -> None:
     sorting.reject(exit < entry, "exit before entry", "sortie avant l'entrée")
     sorting.reject(
         exit == entry, "exit at the very time of entry", "sortie à l'instant de l'entrée"
@@ -184,18 +150,20 @@ def _reject_stays(entry: Any, exit: Any, sorting: _Sorting) -> None:
 
 
 def _from_ages(
-    frame: pd.DataFrame, cause: pd.Series, blank: pd.Series, sorting: _Sorting, windowed: bool
+    frame: pd.DataFrame, cause: pd.Series, blank: pd.Series, sorting: Sorting, windowed: bool
 ) -> tuple[pd.DataFrame, list[str]]:
-    ages = frame[["entry_age", "exit_age"]].round(TIE_DECIMALS)
-    _reject_stays(ages["entry_age"], ages["exit_age"], sorting)
+    entry, exit = (frame[field.name].to_numpy().round(TIE_DECIMALS) for field in AGED[:2])
+    _reject_stays(entry, exit, sorting)
     sorting.reject(
-        (ages["entry_age"] < 0) | (ages["exit_age"] > MAX_AGE),
+        (entry < 0) | (exit > MAX_AGE),
         f"age outside 0 to {MAX_AGE}",
         f"âge hors de 0 à {MAX_AGE} ans",
     )
     sorting.require_some()
-    records = ages.assign(cause=cause)[sorting.kept].copy()
-    notes = _blank_cause_notes(int(blank[sorting.kept].sum()))
+    kept = sorting.kept
+    columns = {"entry_age": entry[kept], "exit_age": exit[kept], "cause": cause.array[kept]}
+    records = pd.DataFrame(columns, frame.index[kept], copy=False)
+    notes = _blank_cause_notes(int((blank & kept).sum()))
     if windowed:
         notes.append(
             Text(
@@ -203,7 +171,7 @@ def _from_ages(
                 "Le fichier donne des âges sans dates : aucune fenêtre d'observation ne s'y applique.",
             )
         )
-    if not (ages[sorting.kept].to_numpy() % 1).any():
+    if all((columns[name] == np.floor(columns[name])).all() for name in ("entry_age", "exit_age")):
         notes.append(
             Text(
                 "All ages are whole. They are taken as exact: an exit at x ends the year of age x - 1.",
@@ -214,7 +182,7 @@ def _from_ages(
 
 
 def _from_dates(
-    frame: pd.DataFrame, cause: pd.Series, blank: pd.Series, start: Any, end: Any, sorting: _Sorting
+    frame: pd.DataFrame, cause: pd.Series, blank: pd.Series, start: Any, end: Any, sorting: Sorting
 ) -> tuple[pd.DataFrame, Any, list[str], list[str]]:
     birth, entry, exit = (frame[f.name].to_numpy().astype("datetime64[D]") for f in DATED[:3])
     event = (cause != "censored").to_numpy()
@@ -245,10 +213,11 @@ def _from_dates(
             "entry_age": exact_ages(birth[kept], first[kept]).round(TIE_DECIMALS),
             "exit_age": exact_ages(birth[kept], last[kept]).round(TIE_DECIMALS),
             "cause": cause.where(gone, "censored").array[kept],
-            "birth": 1970 + (birth[kept].astype(np.int64) + 1) / 365.2425,
+            "birth_date": birth[kept],
             "in_force": ~(gone & (event | (exit < closing)))[kept],
         },
         frame.index[kept],
+        copy=False,
     )
     unexplained = int((blank.to_numpy() & kept & (exit < closing)).sum())
     return records, window, notes + _blank_cause_notes(unexplained), warnings
@@ -278,7 +247,8 @@ def _rejection_notes(name: str, rejected: pd.Series, cause: pd.Series) -> list[s
 def _repeat_notes(table: Table, kept: np.ndarray) -> list[str]:
     """Twins exist, so a repeated row is kept. With a column beyond those read, an identifier say, it is telling."""
     cells = table.sheet.cells
-    if cells.shape[1] == len(table.header.positions):
+    others = cells.columns.difference(list(table.header.positions.values()))
+    if others.empty or any(pd.Index(cells[column]).is_unique for column in others):
         return []
     repeated = cells.loc[table.frame.index[kept]].duplicated()
     note = Text(

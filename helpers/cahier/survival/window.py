@@ -95,17 +95,17 @@ def settle_window(
         if inside.min() - start > silence and early / whole * len(inside) > 5:
             warnings.append(
                 Text(
-                    "No exit is recorded before {day}. If earlier leavers are missing, rates are too low: start the window later.",
-                    "Aucune sortie avant le {day}. S'il manque les sortis antérieurs, les taux sont trop bas : revoir la fenêtre.",
+                    "No exit is seen before {day}. If earlier leavers are missing, rates are too low: start the window later.",
+                    "Aucune sortie avant le {day}. S'il manque les sortis antérieurs, les taux sont sous-estimés.",
                     day=str(inside.min()),
                 )
             )
         if end - inside.max() > silence and late / whole * len(inside) > 5:
             warnings.append(
                 Text(
-                    "No exit is recorded after {day}. If the file stops there, rates are too low: end the window earlier.",
-                    "Aucune sortie après le {day}. Si le fichier s'arrête là, les taux sont trop bas : revoir la fenêtre.",
+                    "No exit is seen after {day}. If the file stops there, rates are too low: end the window earlier.",
+                    "Aucune sortie après le {day}. Si le fichier s'arrête là, les taux sont sous-estimés.",
                     day=str(inside.max()),
                 )
             )
-    return (start.item(), end.item()), notes, warnings
+    return (start.astype(date), end.astype(date)), notes, warnings

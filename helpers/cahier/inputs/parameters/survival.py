@@ -9,6 +9,7 @@ TYPES: dict[str, Any] = {
     "observation_start": Maybe[Day],
     "observation_end": Maybe[Day],
     "causes": MapOf[Literal["claim", "lapse", "censored"]],
+    "survival_from_age": Maybe[between(int, 0, 125)],
     "smoothing_order": between(int, 1, 6),
     "smoothing_penalty": Maybe[Positive],
     "smoothing_criterion": Literal["reml", "aic", "gcv"],

@@ -1,0 +1,223 @@
+"""Figures of exposure, survival curves and crude rates."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cahier.charts import theme
+from cahier.language import Text, tr
+from cahier.survival.census import DECREMENT_NAMES, Census
+from cahier.survival.estimators import SurvivalCurve
+
+CAUSE_COLOURS = {"claim": theme.ADVERSE, "lapse": theme.ALTERNATIVE, "censored": theme.MUTED}
+LABELS = {
+    "exposure": Text("Years observed", "Années observées"),
+    "events": Text("Events", "Événements"),
+    "actual": Text("Actual", "Observés"),
+    "expected": Text("Expected", "Attendus"),
+    "ratio": Text("Actual / expected", "Observés / attendus"),
+    "low": Text("Low (95 %)", "Bas (95 %)"),
+    "high": Text("High (95 %)", "Haut (95 %)"),
+    "claim_rate": Text("Claim rate", "Taux de sinistre"),
+    "lapse_rate": Text("Lapse rate", "Taux de radiation"),
+    "kaplan_meier": "Kaplan-Meier",
+    "nelson_aalen": "Nelson-Aalen",
+    "std_error": "Greenwood error",
+    **DECREMENT_NAMES,
+}
+_ENDS = {
+    "claim": ("X", "Claim"),
+    "lapse": ("s", "Lapse"),
+    "censored": ("o", "Censored"),
+}
+
+
+def rate_panels(names: list[str], height: float = 3.8) -> tuple[Figure, dict[str, Axes]]:
+    """A panel of yearly rates by age for each decrement."""
+    figure, panels = theme.panels(
+        1, len(names), x=tr("Age", "Âge"), y=tr("Yearly rate", "Taux annuel"), height=height
+    )
+    for name, axes in zip(names, panels, strict=True):
+        axes.set_title(tr(DECREMENT_NAMES[name]))
+        theme.whole_axis(axes.xaxis)
+        theme.percent_axis(axes.yaxis)
+    return figure, dict(zip(names, panels, strict=True))
+
+
+def lexis(census: Census, count: int = 30) -> Figure:
+    """The observed part of a few stays: against the calendar, or one above the other for a file of ages."""
+    stays = census.records.sample(min(count, len(census.records)), random_state=4)
+    stays = stays.sort_values("entry_age")
+    ages = stays[["entry_age", "exit_age"]].to_numpy()
+    if census.window:
+        figure, axes = theme.canvas(x="Calendar year", y="Age", height=4.6)
+        born = 1970 + (stays["birth_date"] - pd.Timestamp(0)).dt.days.to_numpy() / 365.2425
+        x, y = born[:, None] + ages, ages
+        start, end = (day.year + day.timetuple().tm_yday / 366 for day in census.window)
+        axes.axvspan(start, end, color=theme.ESTIMATE, alpha=0.07, label="Observation window")
+        axes.set_xlim(max(start, x.min() - 1) - 0.6, end + 0.6)
+    else:
+        figure, axes = theme.canvas(x="Age", y="Stays, by age at entry", height=4.6)
+        x, y = ages, np.arange(1, len(ages) + 1)[:, None].repeat(2, axis=1)
+    axes.plot(x.T, y.T, color=theme.OBSERVED, linewidth=1)
+    for cause, (marker, label) in _ENDS.items():
+        if (ending := (stays["cause"] == cause).to_numpy()).any():
+            colour = CAUSE_COLOURS[cause]
+            axes.plot(x[ending, 1], y[ending, 1], marker, color=colour, markersize=7, label=label)
+    theme.whole_axis(axes.xaxis)
+    theme.whole_axis(axes.yaxis)
+    theme.legend(figure)
+    return figure
+
+
+def exposure_and_events(rates: Mapping[str, pd.DataFrame]) -> Figure:
+    """What the rates are made of."""
+    figure, (left, right) = theme.panels(1, 2, x="Age", height=3.3)
+    left.bar(rates["claim"].index, rates["claim"]["exposure"], color=theme.MUTED)
+    left.set_title("Exposure, in years")
+    for name, table in rates.items():
+        right.plot(table["events"], color=CAUSE_COLOURS[name], label=DECREMENT_NAMES[name])
+    right.set_title("Events")
+    right.set_ylim(bottom=0)
+    for axes in (left, right):
+        theme.whole_axis(axes.xaxis)
+    theme.legend(figure)
+    return figure
+
+
+def true_survival(rates: pd.Series, start: int) -> pd.Series:
+    """The curve of a known table from an age on, its hazard being constant within each year."""
+    later = rates.loc[start:]
+    ages = np.linspace(start, later.index[-1] + 1, 400)
+    hazard = np.append(0, -np.log1p(-later).cumsum())
+    return pd.Series(np.exp(-np.interp(ages, start + np.arange(len(hazard)), hazard)), ages)
+
+
+def survival_curves(
+    curve: SurvivalCurve,
+    start: int,
+    truth: pd.Series | None,
+    others: Mapping[str, SurvivalCurve] | None = None,
+) -> Figure:
+    """Kaplan-Meier with its band, the truth if it is known, and curves to compare with it."""
+    figure, axes = theme.canvas(x="Age", y=f"Chance of no claim since age {start}")
+    ages = np.linspace(start, curve.end, 900)
+    steps = curve.at(ages)
+    axes.step(ages, steps["survival"], where="post", color=theme.ESTIMATE, label="Kaplan-Meier")
+    band = {"color": theme.ESTIMATE, "alpha": theme.BAND_ALPHA, "linewidth": 0}
+    axes.fill_between(ages, steps["low"], steps["high"], step="post", label="95 % band", **band)
+    for colour, (label, other) in zip(
+        (theme.ADVERSE, theme.ALTERNATIVE), (others or {}).items(), strict=False
+    ):
+        axes.step(ages, other.at(ages)["survival"], where="post", color=colour, label=label)
+    if truth is not None:
+        axes.plot(true_survival(truth, start), "--", color=theme.REFERENCE, label="Truth")
+    axes.set_ylim(0, 1.02)
+    theme.whole_axis(axes.xaxis)
+    theme.percent_axis(axes.yaxis)
+    theme.legend(figure, 5)
+    return figure
+
+
+def cumulative_hazard(curve: SurvivalCurve, start: int) -> Figure:
+    """Nelson-Aalen with its band, beside minus the log of Kaplan-Meier."""
+    figure, axes = theme.canvas(x="Age", y=f"Cumulative hazard since age {start}", height=3.4)
+    ages = np.linspace(start, curve.end, 900)
+    steps = curve.at(ages)
+    total = steps["cumulative_hazard"]
+    spread = np.exp(1.96 * steps["cumulative_hazard_se"] / total.where(total > 0))
+    axes.step(ages, total, where="post", color=theme.ESTIMATE, label="Nelson-Aalen")
+    band = {"color": theme.ESTIMATE, "alpha": theme.BAND_ALPHA, "linewidth": 0}
+    axes.fill_between(ages, total / spread, total * spread, step="post", label="95 % band", **band)
+    other = -np.log(steps["survival"].where(steps["survival"] > 0))
+    axes.step(
+        ages,
+        other,
+        ":",
+        where="post",
+        color=theme.ALTERNATIVE,
+        label="Minus the log of Kaplan-Meier",
+    )
+    theme.whole_axis(axes.xaxis)
+    theme.legend(figure)
+    return figure
+
+
+def crude_with_bands(
+    rates: Mapping[str, pd.DataFrame], truth: pd.DataFrame | None = None, height: float = 3.8
+) -> Figure:
+    """Kaplan-Meier rates and their intervals, age by age."""
+    figure, panels = rate_panels(list(rates), height)
+    for name, axes in panels.items():
+        table = rates[name]
+        interval = tr("95 % interval", "Intervalle à 95 %")
+        axes.vlines(table.index, table["low"], table["high"], theme.MUTED, label=interval)
+        crude = tr("Crude rate", "Taux brut")
+        axes.plot(table["kaplan_meier"], "o", color=theme.OBSERVED, markersize=3.5, label=crude)
+        if truth is not None:
+            axes.plot(truth[name], "--", color=theme.REFERENCE, label=tr("Truth", "Loi vraie"))
+        axes.set_ylim(bottom=0)
+    theme.legend(figure)
+    return figure
+
+
+def estimator_gaps(rates: pd.DataFrame) -> Figure:
+    """How far the other estimators lie from Kaplan-Meier, in its standard errors."""
+    figure, axes = theme.canvas(x="Age", y="Gap to Kaplan-Meier, in standard errors", height=3.3)
+    axes.axhspan(-1, 1, color=theme.MUTED, alpha=theme.BAND_ALPHA, label="One standard error")
+    for name, label, style, colour in (
+        ("hoem", "Hoem", "o", theme.ESTIMATE),
+        ("nelson_aalen", "Nelson-Aalen", "D", theme.ALTERNATIVE),
+    ):
+        gap = (rates[name] - rates["kaplan_meier"]) / rates["std_error"]
+        axes.plot(gap, style, color=colour, markersize=4, label=label)
+    theme.whole_axis(axes.xaxis)
+    theme.legend(figure)
+    return figure
+
+
+def competing_risks(incidence: pd.DataFrame) -> Figure:
+    """Where a member is at each age, and where one minus Kaplan-Meier would put the claims."""
+    shown = incidence.iloc[np.unique(np.linspace(0, len(incidence) - 1, 900).astype(int))]
+    figure, axes = theme.canvas(x="Age", y=f"Members aged {incidence.index[0]:g} at the start")
+    axes.stackplot(
+        shown.index,
+        [shown["claim"], shown["lapse"], shown["staying"]],
+        labels=["Have claimed", "Have lapsed", "Still there"],
+        colors=list(CAUSE_COLOURS.values()),
+        alpha=0.55,
+        step="post",
+    )
+    label = "One minus Kaplan-Meier, claims"
+    axes.step(shown.index, shown["claim_alone"], where="post", color=theme.ESTIMATE, label=label)
+    axes.set_ylim(0, 1)
+    axes.margins(x=0)
+    theme.whole_axis(axes.xaxis)
+    theme.percent_axis(axes.yaxis)
+    theme.legend(figure)
+    return figure
+
+
+def ratios(tables: Mapping[str, pd.DataFrame], x: str = "") -> Figure:
+    """Ratios to 100 % with their intervals: a panel for each table of `actual_to_expected`."""
+    figure, panels = theme.panels(
+        1, len(tables), x=x, y="Actual / expected", height=3.2, sharey=True
+    )
+    for axes, (title, table) in zip(panels, tables.items(), strict=True):
+        places = np.arange(len(table))
+        axes.axhline(1, color=theme.OBSERVED, linewidth=1)
+        axes.vlines(places, table["low"], table["high"], theme.ESTIMATE)
+        axes.plot(places, table["ratio"], "o", color=theme.ESTIMATE)
+        axes.set_title(title)
+        axes.set_xlim(-0.6, len(table) - 0.4)
+        theme.label_axis(axes.xaxis, [str(label)[:14] for label in table.index], 12)
+        if sum(len(str(label)) for label in table.index[:12]) > 64 / len(tables):
+            axes.tick_params(axis="x", labelrotation=60)
+        theme.percent_axis(axes.yaxis)
+    # One thin group can have an interval that would flatten all the others.
+    every = pd.concat(tables.values())
+    panels[0].set_ylim(top=min(panels[0].get_ylim()[1], max(3, 1.1 * every["ratio"].max())))
+    return figure

@@ -1,0 +1,86 @@
+"""A million members to crude rates, and a graduation in two dimensions."""
+
+import numpy as np
+import pandas as pd
+from lifelines import KaplanMeierFitter
+
+from cahier.smoothing import graduate
+from cahier.smoothing.likelihood import Likelihood
+from cahier.smoothing.synthetic import synthetic_surface
+from cahier.survival import crude_rates, read_members
+from cahier.survival.synthetic import CAUSES, WINDOW, synthetic_members
+from tests.benchmarks.measures import Line, faster, seconds, within
+from tests.smoothing.dense import DenseRoughness
+
+
+def crude_rates_lines():
+    """Both sides start from the same frame: first one of ages, then one of dates and codes."""
+    members = synthetic_members(1_000_000)[["birth_date", "entry_date", "exit_date", "cause"]]
+
+    def ours_from_dates():
+        census = read_members(members, None, WINDOW[1], CAUSES)
+        return census.records, [crude_rates(census, name) for name in census.decrements]
+
+    def lifelines(frames):
+        for frame in frames:
+            KaplanMeierFitter().fit(frame["exit_age"], frame["event"], entry=frame["entry_age"])
+
+    def lifelines_from_dates():
+        days = {
+            "entry_age": members["entry_date"],
+            "exit_age": members["exit_date"].fillna(pd.Timestamp(WINDOW[1])),
+        }
+        ages = pd.DataFrame(
+            {name: (day - members["birth_date"]).dt.days / 365.25 for name, day in days.items()}
+        )
+        sound = ages["exit_age"] > ages["entry_age"]
+        lifelines(
+            ages.assign(event=members["cause"] == code)[sound] for code in ("unemployment", "lapse")
+        )
+
+    stays = ours_from_dates()[0].reset_index()
+    frames = [
+        stays[["entry_age", "exit_age"]].assign(event=stays["cause"] == name)
+        for name in ("claim", "lapse")
+    ]
+    what, baseline = (
+        "1,000,000 members to the crude rates of two decrements",
+        "two lifelines Kaplan-Meier fits",
+    )
+    return [
+        within(
+            f"{what}, from ages",
+            seconds(lambda: list(map(crude_rates, frames))),
+            seconds(lambda: lifelines(frames)),
+            baseline,
+            2,
+        ),
+        within(
+            f"{what}, from dates",
+            seconds(ours_from_dates),
+            seconds(lifelines_from_dates),
+            f"ages by pandas and {baseline}",
+            2,
+        ),
+    ]
+
+
+def graduation_lines():
+    events, exposure, _ = synthetic_surface(42, 36)
+    dense, found = DenseRoughness(events.shape, (2, 2)), []
+
+    def baseline():
+        cells = [dense.flat(table.to_numpy(float)) for table in (events, exposure)]
+        found.extend(Likelihood(*cells, dense).best_penalties("reml"))
+
+    ours, plain = seconds(lambda: graduate(events, exposure)), seconds(baseline, repeat=1)
+    np.testing.assert_allclose(graduate(events, exposure).penalty, found, rtol=0.02)
+    what = "A 42 by 36 graduation, both penalties chosen"
+    return [
+        faster(what, ours, plain, "the same search on dense solves", 20),
+        Line(f"{what}, in seconds", f"{ours:.3g} s", "", "", "< 0.5 s", ours < 0.5),
+    ]
+
+
+def measure():
+    return [*crude_rates_lines(), *graduation_lines()]
