@@ -27,6 +27,7 @@ def cost_by_year(cells: pd.DataFrame, unit: str) -> Figure:
     theme.whole_axis(axes.xaxis)
     axes.grid(axis="x", visible=False)
     axes.use_sticky_edges = False
+    axes.margins(y=0.08)
     axes.set_ylim(bottom=0)
     theme.legend(figure)
     return figure

@@ -45,8 +45,7 @@ def mack_hypotheses(counts: pd.DataFrame, factor: float, residuals: pd.DataFrame
     """The second column against the first, and the standardised residuals of the first developments."""
     figure, (line, spread) = theme.panels(1, 2, height=3.5)
     pairs = counts[[1, 2]].dropna()
-    dots = line.scatter(pairs[1], pairs[2], c=theme.shades(len(pairs)), zorder=3)
-    dots.set_edgecolor("white")
+    line.scatter(pairs[1], pairs[2], s=32, c=theme.shades(len(pairs)), zorder=3)
     line.axline((pairs[1].mean(), factor * pairs[1].mean()), slope=factor, color=theme.ESTIMATE)
     line.set(
         title="Proportional? (darker: later origins)",
@@ -102,12 +101,12 @@ def client_exposure(terms: pd.DataFrame, termination_year: int) -> Figure:
         height=3.3,
     )
     oldest = termination_year - 3
-    layers = {f"{oldest} and before": terms.loc[:oldest].sum()} | {
+    layers = {f"{oldest} or before": terms.loc[:oldest].sum()} | {
         f"{year}": terms.loc[year:year].sum() for year in range(oldest + 1, termination_year + 1)
     }
     base = np.zeros(terms.shape[1])
     for (name, layer), colour in zip(layers.items(), theme.shades(len(layers)), strict=True):
-        axes.bar(terms.columns, layer, bottom=base, color=colour, label=f"Care given in {name}")
+        axes.bar(terms.columns, layer, bottom=base, color=colour, label=f"Care of {name}")
         base += layer.to_numpy()
     theme.whole_axis(axes.xaxis)
     axes.grid(axis="x", visible=False)

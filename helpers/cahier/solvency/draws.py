@@ -10,7 +10,7 @@ from cahier.errors import InputError, listing, quoted
 from cahier.solvency.model import PARTS, CoverModel
 from cahier.solvency.terminations import draw_leavers, exposure_of
 
-_NUMBERS_IN_A_CHUNK = 300_000  # small enough to stay in the processor's cache
+_NUMBERS_IN_A_CHUNK = 1_000_000  # leavers and cells: a few megabytes for each array
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,7 @@ def portfolio_at(records: Records, year: int) -> Portfolio:
         }
     )
     given, unused = _given_activity(records.activity, clients, year)
-    index = _budget_index(given, clients["segment"], records.budget_segments)
+    index, unlinked = _budget_index(given, clients["segment"], records.budget_segments)
     restated = given * (index.iloc[-1] / index).T.reindex(known["segment"]).fillna(1).to_numpy()
     covered = share_in_force(clients["start"], clients["end"].fillna(year + 1), given.columns) > 0
     if (unknown := clients.index[covered.any(axis=1) & given.isna().all(axis=1)]).size:
@@ -143,7 +143,7 @@ def portfolio_at(records: Records, year: int) -> Portfolio:
     notes = [Text(english, french, count=int(n)) for n, english, french in findings if n]
     activity = restated.ffill(axis="columns").bfill(axis="columns").fillna(0)
     return Portfolio(
-        records, year, clients, activity, index, claims, counts, (*records.notes, *notes)
+        records, year, clients, activity, index, claims, counts, (*records.notes, *notes, *unlinked)
     )
 
 
@@ -172,15 +172,27 @@ def _given_activity(
     return pd.DataFrame(grid, clients.index, years), int((~used).sum())
 
 
-def _budget_index(given: pd.DataFrame, segment: pd.Series, names: tuple[str, ...]) -> pd.DataFrame:
-    """Years by segments: the chained growth of the clients who are there two years running."""
-    index = pd.DataFrame(index=given.columns)
+def _budget_index(
+    given: pd.DataFrame, segment: pd.Series, names: tuple[str, ...]
+) -> tuple[pd.DataFrame, list[str]]:
+    """Years by segments: the chained growth of the clients who are there two years running. And notes."""
+    index, notes = pd.DataFrame(index=given.columns), []
     for name in names:
         now = given[segment == name]
         before = now.shift(axis="columns")
         both = (now > 0) & (before > 0)
-        index[name] = 100 * (now[both].sum() / before[both].sum()).fillna(1).cumprod()
-    return index
+        growth = now[both].sum() / before[both].sum()
+        index[name] = 100 * growth.fillna(1).cumprod()
+        opened = before.notna().any().cummax()
+        if (unknown := growth.index[growth.isna() & opened]).size:
+            note = Text(
+                "{name}: no client has a budget two years running up to {years}, so no growth is assumed then.",
+                "{name} : aucun budget connu deux ans de suite en {years}, la croissance y est supposée nulle.",
+                name=name,
+                years=listing(unknown),
+            )
+            notes.append(note)
+    return index, [*notes]
 
 
 def _sort_claims(

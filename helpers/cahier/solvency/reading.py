@@ -108,7 +108,13 @@ def read_portfolio(
         budget_segments=budgets,
         notes=tuple(notes),
     )
-    return portfolio_at(records, year)
+    portfolio = portfolio_at(records, year)
+    if portfolio.claims.empty:
+        raise InputError(
+            f"{reports.name}: no claim up to {year} falls within the cover that follows its client's "
+            f"termination, so there is no frequency. Check that {people.name} holds the clients who have left."
+        )
+    return portfolio
 
 
 def read_costs(

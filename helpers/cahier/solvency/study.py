@@ -34,8 +34,8 @@ _MEMOIR_TERMS = {
     "flat_adjustment": 0.375,
 }
 _SAMPLE_SEGMENTS = {
-    "public": Text("Public hospitals", "Hôpitaux publics"),
-    "private": Text("Private clinics", "Cliniques privées"),
+    "public": Text("Hospitals", "Hôpitaux"),
+    "private": Text("Clinics", "Cliniques"),
     "practitioners": Text("Practitioners", "Praticiens"),
 }
 

@@ -11,22 +11,28 @@ def draw_leavers(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Of `slots` independent clients: the ranks of those who leave in the first year, and in the second.
 
-    A client leaves within two years with probability 1 - (1 - rate)^2, and is then given one of the two.
+    Lay the clients end to end, two years each. The number of years that pass without a termination is
+    geometric: half of it is the clients passed over, and its parity is the year in which the next one leaves.
+    The count starts again at the following client, so nobody leaves twice.
     """
-    within_two = rate * (2 - rate)
-    if within_two in (0, 1):
+    if rate in (0, 1) or not slots:
         return np.arange(slots if rate else 0), np.arange(0)
-    batches, reached = [], -1.0
+    mean_wait = -1 / np.log1p(-max(rate, 1e-12))  # the floor keeps the waits within 64 bits
+    first, second, reached = [], [], -1
     while reached < slots - 1:
-        expected = (slots - reached) * within_two
+        expected = (slots - reached) * rate * (2 - rate)
         waits = generator.standard_exponential(int(expected + 4 * expected**0.5) + 1)
-        waits /= -np.log1p(-within_two)
-        batches.append(reached + np.cumsum(np.floor(waits, out=waits) + 1))  # geometric gaps
-        reached = batches[-1][-1]
-    ranks = np.concatenate([np.empty(0), *batches])
-    ranks = ranks[: np.searchsorted(ranks, slots)].astype(np.int64)
-    first = generator.random(len(ranks)) < rate / within_two
-    return ranks.compress(first), ranks.compress(~first)
+        waits *= mean_wait
+        years = waits.astype(np.int64)
+        later = (years & 1).astype(bool)
+        years >>= 1
+        years += 1
+        years[0] += reached
+        ranks = np.cumsum(years, out=years)
+        reached, inside = ranks[-1], np.searchsorted(ranks, slots)
+        first.append(ranks[:inside].compress(~later[:inside]))
+        second.append(ranks[:inside].compress(later[:inside]))
+    return np.concatenate(first), np.concatenate(second)
 
 
 def exposure_of(ranks: np.ndarray, exposure: np.ndarray, simulations: int) -> np.ndarray:

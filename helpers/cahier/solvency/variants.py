@@ -13,13 +13,14 @@ from cahier.solvency.draws import Risks
 from cahier.solvency.model import CoverModel
 
 VARIANT_NAMES = {
-    "central": Text("Poisson, known frequencies", "Poisson, fréquences connues"),
+    "central": Text("Central model (Poisson)", "Modèle central (Poisson)"),
     "negative_binomial": Text("Negative binomial counts", "Nombres binomiaux négatifs"),
     "uncertain_frequencies": Text("Uncertain frequencies", "Fréquences incertaines"),
     "mid_year": Text("Terminations in mid-year", "Résiliations en milieu d'année"),
     "large_client": Text("The largest client leaves", "Départ du plus gros client"),
     "termination_stress": Text("Stressed termination rate", "Taux de résiliation choqué"),
     "recent_pattern": Text("Pattern of the last five years", "Cadence des cinq dernières années"),
+    "separate_delays": Text("Every delay alone", "Délais non regroupés"),
     "one_year": Text("Strict one-year view", "Vision stricte à un an"),
     "retained": Text("Retained model", "Modèle retenu"),
 }
@@ -37,6 +38,7 @@ def variants(
         "large_client": (model, replace(risks, leaving_clients=largest)),
         "termination_stress": (replace(model, termination_rate=stressed_rate), risks),
         "recent_pattern": (replace(model, pattern=recent_pattern), risks),
+        "separate_delays": (replace(model, pooled_delays=()), risks),
         "one_year": (model, replace(risks, horizon="one_year")),
     }
 
