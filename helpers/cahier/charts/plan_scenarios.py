@@ -15,10 +15,10 @@ from cahier.planning.history import History, correlation_interval
 from cahier.planning.scenarios import Scenarios
 
 
-def _grid(count: int, y: str, **shared: bool) -> tuple[Figure, list[Axes]]:
+def _grid(count: int, y: str, sharey: bool = False) -> tuple[Figure, list[Axes]]:
     columns = count if count <= 3 else 2 if count == 4 else 3 if count <= 9 else 4
     rows = -(-count // columns)
-    figure, panels = theme.panels(rows, columns, height=1.3 + 1.8 * rows, **shared)
+    figure, panels = theme.panels(rows, columns, height=1.3 + 1.8 * rows, sharey=sharey)
     figure.supylabel(y, fontsize="medium")
     for axes in panels[count:]:
         axes.remove()
@@ -56,7 +56,7 @@ def loss_ratio_paths(plan: Plan, history: History) -> Figure:
         )
         axes.set_title(short(name, 18))
         theme.whole_axis(axes.xaxis)
-        axes.locator_params(axis="x", nbins=3)
+        axes.locator_params(axis="x", nbins=4)
         axes.locator_params(axis="y", nbins=4)
         axes.tick_params(labelsize=9)
         theme.percent_axis(axes.yaxis)

@@ -33,6 +33,20 @@ _METHOD_BOUNDS = {
     "volatility": (0, 3, "0.05 or 5 %"),
     "reserve_cv": (0, 3, "0.1 or 10 %"),
 }
+_PREMIUM_NOTES = (
+    (
+        "{table}: {name} has no premium for origin {origins}, left out of its past loss ratios.",
+        "{table} : {name} n'a pas de prime pour la survenance {origins}, écartée de ses S/P passés.",
+    ),
+    (
+        "{table}: the premium of {name} for {origins} matches no origin of its triangle, and is not used.",
+        "{table} : la prime de {name} pour {origins} ne répond à aucune survenance de son triangle, et ne sert pas.",
+    ),
+    (
+        "{table}: a market of {name} has no row for {origins}, so its premium is taken as 0.",
+        "{table} : un marché de {name} n'a pas de ligne pour {origins} : sa prime est prise nulle.",
+    ),
+)
 
 
 def read_guarantees(tables: Tables, cumulative: bool) -> dict[str, Guarantee]:
@@ -41,7 +55,7 @@ def read_guarantees(tables: Tables, cumulative: bool) -> dict[str, Guarantee]:
     names = list(paid)
     incurred = _triangles(tables, "incurred", cumulative, paid)
     booked = _triangles(tables, "booked", True, paid)
-    premiums, annuities = _premiums(tables, names), _annuities(tables, paid)
+    premiums, annuities = _premiums(tables, paid), _annuities(tables, paid)
     patterns = _patterns(tables, names)
     return {
         name: Guarantee(
@@ -65,12 +79,20 @@ def _triangles(
     if table not in tables.sheets:
         return {}
     sheet = tables.sheets[table]
-    listed = read_table(sheet, [GUARANTEE], **tables.options)
+    listed = read_table(sheet, [GUARANTEE, ORIGIN], strict=False, **tables.options)
+    names, dated = listed.frame["guarantee"], listed.frame["origin"].notna()
+    listed.require(
+        names.notna() | ~dated, "guarantee", "is empty. Name the guarantee on every row."
+    )
+    listed.require(
+        dated | names.isin(names[dated]), "origin", "is not a year. Mend the row, or remove it."
+    )
     if paid:
         require_known(listed, "guarantee", list(paid))
+    tables.notes += listed.notes
     value = replace(VALUE, aliases=f"{VALUE.aliases}, booked, reserve, provision, provisions")
     found: dict[str, Triangle] = {}
-    for name in listed.frame["guarantee"].unique():
+    for name in names.unique():
         where = (GUARANTEE, name)
         matrix = read_matrix(sheet, ORIGIN, DEVELOPMENT, value, where=where, **tables.options)
         place = f"{sheet.name}, {quoted(name)}"
@@ -96,7 +118,7 @@ def _methods(tables: Tables, names: Sequence[str]) -> dict[str, tuple[str, Metho
     table = tables.read("guarantees", names)
     if table is None:
         return dict.fromkeys(names, (WHOLE, Method()))
-    frame = table.frame
+    frame = table.frame.drop(columns="has_triangle")
     require_unique(table, "guarantee")
     require_known(table, "pattern_from", names)
     require_between(table, _METHOD_BOUNDS)
@@ -139,17 +161,31 @@ def _years(text: str, table: Table, row: object) -> tuple[int, ...]:
     return tuple(years)
 
 
-def _premiums(tables: Tables, names: Sequence[str]) -> dict[str, pd.DataFrame]:
-    table = tables.read("premiums", names)
+def _premiums(tables: Tables, paid: dict[str, Triangle]) -> dict[str, pd.DataFrame]:
+    table = tables.read("premiums", list(paid))
     if table is None:
         return {}
     require_unique(table, "guarantee", "market", "origin")
     table.require(table.frame["premium"] >= 0, "premium", "is negative. Give the earned premium.")
     frame = table.frame if "market" in table.frame else table.frame.assign(market=WHOLE)
-    return {
-        str(name): rows.pivot(index="origin", columns="market", values="premium").fillna(0)
-        for name, rows in frame.groupby("guarantee")
-    }
+    found = {}
+    for name, rows in frame.groupby("guarantee", sort=False):
+        wide, origins = (
+            rows.pivot(index="origin", columns="market", values="premium"),
+            paid[str(name)].origins,
+        )
+        odd = (
+            origins.difference(wide.index),
+            wide.index.difference(origins),
+            wide.index[wide.isna().any(axis="columns")],
+        )
+        tables.notes += [
+            Text(*wording, table=table.name, name=name, origins=listing(years))
+            for wording, years in zip(_PREMIUM_NOTES, odd, strict=True)
+            if years.size
+        ]
+        found[str(name)] = wide.fillna(0)
+    return found
 
 
 def _annuities(tables: Tables, paid: dict[str, Triangle]) -> dict[str, pd.DataFrame]:

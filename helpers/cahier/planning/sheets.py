@@ -4,10 +4,12 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import pandas as pd
+
 from cahier.errors import InputError, listing, nearest, quoted
-from cahier.inputs.fields import ORIGIN, PREMIUM, Field
+from cahier.inputs.fields import ORIGIN, PREMIUM, Field, find_header
 from cahier.inputs.sheets import ReadOptions, Sheet, Source, file_form, open_sheet, split_sheet
-from cahier.inputs.tables import Table, read_table
+from cahier.inputs.tables import Table, check_widths, read_table
 from cahier.inputs.words import as_text, header_key
 from cahier.inputs.workbooks import sheet_names
 from cahier.language import Text
@@ -34,6 +36,7 @@ def _optional(name: str, aliases: str, text: bool = False) -> Field:
 GUARANTEE = Field("guarantee", "text", "garantie, cover, segment, line of business, lob, branche")
 _MARKET = Field("market", "text", "marché", required=False)
 _YEAR = Field("year", "period", "année, exercice, calendar year, plan year, année comptable")
+_LISTED = _optional("has_triangle", "")
 FIELDS: dict[str, list[Field]] = {
     "guarantees": [
         GUARANTEE,
@@ -169,7 +172,10 @@ class Tables:
         """A table of records with its years as numbers, if it is given. Its guarantees must be `known`."""
         if name not in self.sheets:
             return None
-        table = read_table(self.sheets[name], FIELDS[name], **self.options)
+        sheet, fields = self.sheets[name], FIELDS[name]
+        if name == "guarantees" and known:
+            sheet, fields = _with_listed(sheet, known, self.options), [*fields, _LISTED]
+        table = read_table(sheet, fields, **self.options)
         self.notes += table.notes
         used = table.header.positions.values()
         headers = [as_text(c) for rank, c in enumerate(table.header.cells) if rank not in used]
@@ -190,6 +196,18 @@ class Tables:
         if known is not None:
             require_known(table, "guarantee", known)
         return table
+
+
+def _with_listed(sheet: Sheet, known: Sequence[str], options: ReadOptions) -> Sheet:
+    """Put a number on each guarantee's row. A plain method has none, and would pass for a closing note."""
+    header = find_header(sheet, FIELDS["guarantees"], options.get("columns"))
+    check_widths(sheet, header.cells, sheet.cells.iloc[header.rows_above_data :])
+    names = sheet.cells[header.positions["guarantee"]].map(as_text)
+    marks = pd.Series(1, names.index, dtype=object).where(names.isin(known), "")
+    if sheet.header is None:
+        marks.iloc[header.rows_above_data - 1] = _LISTED.name
+    cells = pd.concat([sheet.cells, marks], axis="columns", ignore_index=True)
+    return replace(sheet, cells=cells, header=sheet.header and [*sheet.header, _LISTED.name])
 
 
 def require_known(table: Table, field: str, known: Sequence[str]) -> None:

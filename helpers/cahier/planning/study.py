@@ -167,7 +167,7 @@ def decision(yearly_change: float, target: float, year: int) -> Text:
 
 
 def findings(scenarios: Scenarios, costs: pd.DataFrame) -> list[Text]:
-    """The chance of a loss, the guarantees that lose money, and the worst of the shocks in `costs`."""
+    """The chance of a loss, the worst shock in `costs`, the guarantees that lose, and the first year's outcome."""
     margins = scenarios.plan.by_guarantee("net_margin").sum(axis="columns").sort_values()
     losing, shocks = margins[margins < 0], costs.sum(axis="columns")
     found = [
@@ -186,10 +186,21 @@ def findings(scenarios: Scenarios, costs: pd.DataFrame) -> list[Text]:
     if len(losing) and len(margins) > 1:
         found.append(
             Text(
-                "In the central plan, {loss:amount} is lost on {names}.",
+                "Loss-making in the central plan: {names}, for {loss:amount} in all.",
                 "Garanties déficitaires dans le plan central : {names}, pour {loss:amount}.",
                 loss=-losing.sum(),
                 names=listing(losing.index, 4),
+            )
+        )
+    if scenarios.plan.insurer.actuals is not None:
+        gaps = scenarios.plan.against_actual()
+        found.append(
+            Text(
+                "Where {year} is known, its claims charge was {actual:amount}, against {planned:amount} planned.",
+                "Sur le périmètre connu, la charge de sinistres {year} est de {actual:amount}, pour {planned:amount} prévus.",
+                year=scenarios.plan.years[0],
+                actual=gaps["actual_charge"].sum(),
+                planned=gaps["planned_charge"].sum(),
             )
         )
     return found

@@ -4,13 +4,11 @@ It has the guarantees that Kacmaz describes, and the kinds of trouble: a client 
 that outlast the triangle, one very large death claim, and sick leaves that grow longer.
 """
 
-import os
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from cahier.inputs.exports import write_tables
 from cahier.planning.sheets import FIELDS
 
 CLOSING = 2024
@@ -233,25 +231,7 @@ def _assumptions(truth: _Truth, split: dict[str, float]) -> pd.DataFrame:
     )
 
 
-_GUIDE = {
-    "This workbook": "SYNTHETIC figures, in thousands of euros. Replace them with yours, all in one unit.",
-    "Guarantees": "Optional. A row for each guarantee: its portfolio and its method. Empty cells give chain ladder.",
-    "Assumptions": "Required. A row for each guarantee, market and plan year. Rates as 0.15 or 15 %.",
-    "Paid": "Required. Cumulative payments: a row for each guarantee and origin, a column for each development.",
-    "Premiums": "Optional. Earned premiums of past origins. They give the volatilities and the correlations.",
-    "Booked": "Optional. The reserves in the accounts at each year end, laid out like Paid. They give the prudence.",
-    "Actuals": "Optional. What the first plan year turned out to be, gross of reinsurance.",
-    "Annuities": "Optional. Future payments valued head by head. They replace the projection of their origins.",
-    "Incurred": "Optional. Payments plus case reserves, laid out like Paid. They may raise an ultimate, up to a cap.",
-    "Patterns": "Optional. A pattern given by hand: the share of the ultimate paid in each development.",
-    "Shocks": "Optional. Rows of one name add up to one shock. An empty guarantee or year means all of them.",
-    "Correlations": "Optional. Correlations set by hand, which replace the measured ones.",
-    "A sheet you do not need": "Delete it, or empty it below its header. Leave no synthetic row behind.",
-}
-
-
-def write_template(path: str | os.PathLike[str]) -> None:
-    """Write the synthetic insurer as a workbook to fill in: this is `data/synthetic_insurer.xlsx`."""
-    guide = pd.Series(_GUIDE, name="What it holds").rename_axis("Sheet").to_frame()
-    sheets = {name.capitalize(): frame for name, frame in synthetic_tables().items()}
-    write_tables({"Read me": guide, **sheets}, path)
+def true_correlation(one: int, other: int) -> float:
+    """The correlation that the generator puts between the draws of two guarantees, given by rank."""
+    a, b = (list(_TRUTHS.values())[rank] for rank in (one, other))
+    return a.link * b.link * (a.portfolio == b.portfolio)
