@@ -1,0 +1,112 @@
+"""What a scheme's projections mean for its committee: the call rate to set, and the reasons to doubt it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cahier.language import Text
+from cahier.provisions.account import Account, project_account
+from cahier.provisions.equalisation import Equalisation, EqualisationTerms, Vintages
+from cahier.provisions.steering import ExhaustionRisk, lowest_call_rate
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    """Call rates are constant over the horizon, and NaN when none is enough.
+
+    `lowest` keeps the floor with claims as planned. `needed` also keeps the chance of exhaustion tolerable.
+    """
+
+    plan: Equalisation
+    lowest: float
+    needed: float
+    at_needed: Equalisation | None
+    decision: Text
+    warnings: tuple[Text, ...]
+
+
+def advise(
+    account: Account,
+    opening: Vintages,
+    terms: EqualisationTerms,
+    risk: ExhaustionRisk | None,
+    tolerance: float,
+) -> Advice:
+    plan = project_account(account, opening, terms)
+    lowest = lowest_call_rate(account, opening, terms)
+    needed = lowest if risk is None else float(np.maximum(lowest, risk.safe_call_rate(tolerance)))
+    at_needed = (
+        None
+        if np.isnan(needed)
+        else project_account(account.changed(call_rate=needed), opening, terms)
+    )
+    too_risky = risk is not None and risk.probability > tolerance
+    holds = plan.first_year_below_floor is None and plan.year_exhausted is None and not too_risky
+    warnings = _plan_warnings(plan, risk if too_risky else None)
+    if needed > 1 and not holds:
+        warnings.append(
+            Text(
+                "The rate needed is above 100%: the tariff itself would have to rise.",
+                "Le taux requis dépasse 100 % : c'est le tarif lui-même qu'il faudrait relever.",
+            )
+        )
+    if sum(opening.values()) < plan.by_year["floor"].iloc[0]:
+        warnings.append(
+            Text(
+                "The provision opens below its floor. The rate shown restores it in one year, and may be eased afterwards.",
+                "La provision s'ouvre sous son plancher. Le taux indiqué la rétablit en un an et pourra ensuite baisser.",
+            )
+        )
+    decision = _decision(account, needed, holds)
+    return Advice(plan, lowest, needed, at_needed, decision, tuple(warnings))
+
+
+def _decision(account: Account, needed: float, holds: bool) -> Text:
+    planned = account.assumptions["call_rate"]
+    if holds:
+        return Text(
+            "Keep the planned call rate: the equalisation provision stays above its floor to {last}.",
+            "Maintenir le taux d'appel prévu : la provision d'équilibre reste au-dessus du plancher jusqu'en {last}.",
+            last=planned.index[-1],
+        )
+    if np.isnan(needed):
+        return Text(
+            "Review the benefits, the expenses or the floor: no call rate up to 200% is enough.",
+            "Revoir les garanties, les frais ou le plancher : aucun taux d'appel jusqu'à 200 % ne suffit.",
+        )
+    return Text(
+        "Set the call rate at {needed:.1%} from {first}, against {planned:.1%} planned.",
+        "Fixer le taux d'appel à {needed:.1%} dès {first}, contre {planned:.1%} prévus.",
+        needed=needed,
+        first=planned.index[0],
+        planned=planned.iloc[0],
+    )
+
+
+def _plan_warnings(plan: Equalisation, risk: ExhaustionRisk | None) -> list[Text]:
+    warnings = []
+    if plan.year_exhausted is not None:
+        warnings.append(
+            Text(
+                "At the planned call rate, the equalisation provision runs out in {year}.",
+                "Au taux d'appel prévu, la provision d'équilibre s'épuise en {year}.",
+                year=plan.year_exhausted,
+            )
+        )
+    elif plan.first_year_below_floor is not None:
+        warnings.append(
+            Text(
+                "At the planned call rate, the equalisation provision falls below its floor in {year}.",
+                "Au taux d'appel prévu, la provision d'équilibre passe sous son plancher en {year}.",
+                year=plan.first_year_below_floor,
+            )
+        )
+    if risk is not None and plan.year_exhausted is None:
+        warnings.append(
+            Text(
+                "At the planned call rate, the provision runs out in {chance:.0%} of the simulated futures.",
+                "Au taux d'appel prévu, la provision s'épuise dans {chance:.0%} des futurs simulés.",
+                chance=risk.probability,
+            )
+        )
+    return warnings
