@@ -63,12 +63,19 @@ def read_open_claims(
     today, notes = pd.Timestamp(valuation_date), list(table.notes)
     never = pd.Series(pd.NaT, table.frame.index, dtype="datetime64[s]")
     file = table.frame
-    later, ended = file["occurrence_date"] > today, file.get("exit_date", never) < today
-    invalid = file.get("invalidity_date", never).notna()  # its exit may be that from incapacity
+    later, exit_ = file["occurrence_date"] > today, file.get("exit_date", never)
+    # An invalid's exit date may be that from incapacity.
+    ended = (exit_ < today) & ~(exit_ <= file.get("invalidity_date", never))
+    if "state" in file:
+        running = file["state"].fillna("").map(plain).str.startswith(_RUNNING)
+        mend = (
+            "is before the valuation date, but the claim is said to be open. Empty one of the two."
+        )
+        table.require(~(ended & running), "exit_date", mend)
     aside = {
         Text("in another segment", "d'un autre segment"): other_segment(table, segment),
         Text("that occur after the valuation date", "postérieurs à l'arrêté"): later,
-        Text("that ended before the valuation date", "terminés avant l'arrêté"): ended & ~invalid,
+        Text("that ended before the valuation date", "terminés avant l'arrêté"): ended,
     }
     for reason, hit in aside.items():
         if count := int(hit[file.index].sum()):

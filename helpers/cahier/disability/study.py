@@ -72,7 +72,9 @@ class DisabilityStudy:
         incidence = self.reference.incidence or synthetic_incidence()
         return synthetic_portfolio(self.reference.continuance, incidence)
 
-    def read_spells(self, left_truncation: bool) -> Spells:
+    @cached_property
+    def spells(self) -> Spells:
+        left_truncation = self.given.get("left_truncation", True)
         if self.truth is not None:
             return read_spells(
                 frame_sheet(self.truth.file, SAMPLE_NAME),
@@ -91,10 +93,6 @@ class DisabilityStudy:
             segment=self.given.get("segment"),
             **self.reading,
         )
-
-    @cached_property
-    def spells(self) -> Spells:
-        return self.read_spells(self.given.get("left_truncation", True))
 
     @cached_property
     def pooled(self) -> Experience:
