@@ -7,12 +7,13 @@ from tests.disability.projection.plain import plain_run_off, plain_tables, sampl
 
 
 def whole_portfolio():
-    simulate_run_off(synthetic_policies(150_000), sample_basis(), 100)
+    basis = sample_basis()
+    simulate_run_off(synthetic_policies(150_000, basis), basis, 100)
 
 
 def measure():
     basis = sample_basis()
-    small, half, whole = (synthetic_policies(lives) for lives in (10_000, 75_000, 150_000))
+    small, half, whole = (synthetic_policies(lives, basis) for lives in (10_000, 75_000, 150_000))
     simulate_run_off(small, basis, 1)  # compiles the kernel, or loads it
     tables = plain_tables(small, basis)
     loop = 1000 / 2 * seconds(lambda: plain_run_off(tables, basis, 2), repeat=2)

@@ -193,7 +193,7 @@ def runs_compared(runs: Mapping[str, Volumes], money: Mapping[str, Accounts], un
 
 def durations(months: Mapping[str, pd.Series]) -> Figure:
     """The mean length of future claims, by age band today."""
-    figure, axes = theme.canvas(x="Age today, start of the five-year band", y="Months", height=3)
+    figure, axes = theme.canvas(x="Age today, start of the ten-year band", y="Months", height=3)
     for name, values in months.items():
         axes.plot(values, "o-", color=_RUN_COLOURS[name], label=RUN_NAMES[name])
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])

@@ -5,7 +5,7 @@ from cahier import InputError
 from cahier.disability.projection import read_policies
 from cahier.disability.projection.policies import read_lapse_table
 from cahier.disability.projection.sample import synthetic_policies
-from tests.disability.projection.plain import policies
+from tests.disability.projection.plain import policies, sample_basis
 
 FRENCH = """Contrat;Sexe;Date de naissance;Indemnité journalière;Prime annuelle;Franchise;Date d'arrêt;Cause
 A1;H;30/06/1980;50,00;360,00;30;;
@@ -91,7 +91,7 @@ def test_lapse_table():
 
 
 def test_the_synthetic_portfolio_has_the_memoirs_shape():
-    lives = synthetic_policies(30_000).lives
+    lives = synthetic_policies(30_000, sample_basis()).lives
     assert lives["sex"].mean() == pytest.approx(0.23, abs=0.01)
     assert (lives["age_months"] // 60 * 5).mode().item() == 55
-    assert lives.equals(synthetic_policies(30_000).lives)
+    assert lives.equals(synthetic_policies(30_000, sample_basis()).lives)

@@ -156,7 +156,8 @@ def test_paid_shares_are_the_time_beyond_the_deferred_period():
 
 
 def test_paths_depend_on_the_seed_alone():
-    lives, basis = synthetic_policies(300), sample_basis()
+    basis = sample_basis()
+    lives = synthetic_policies(300, basis)
     one, two = (simulate_run_off(lives, basis, 120, 7, jobs=jobs) for jobs in (1, 2))
     np.testing.assert_array_equal(one.values, two.values)
     fewer = simulate_run_off(lives, basis, 60, 7)

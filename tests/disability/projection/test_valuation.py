@@ -25,7 +25,7 @@ from cahier.finance import Curve
 from cahier.finance.inflation import Inflation
 from tests.disability.projection.plain import policies, sample_basis
 
-EVERYONE = synthetic_policies(3000)
+EVERYONE = synthetic_policies(3000, sample_basis())
 LIVES = EVERYONE.where(EVERYONE.lives["age_months"] > 12 * 54)
 BASIS = sample_basis(fee_decay=0.8)
 RISING = Curve(pd.Series([0.01, 0.05], [1.0, 10.0]))

@@ -61,7 +61,7 @@ def compare(runs: Mapping[str, Volumes], economy: Economy) -> pd.DataFrame:
     return table.assign(pvfp_change=(table["pvfp"] - base) / (abs(base) or np.nan))
 
 
-def future_durations(portfolio: Portfolio, basis: Basis, band: int = 5) -> pd.Series:
+def future_durations(portfolio: Portfolio, basis: Basis, band: int = 10) -> pd.Series:
     """The mean length in months of the claims that active lives will have, by their age band today.
 
     It is what a benefit of 1 with no deferred period costs for each claim, with the table's lapses.

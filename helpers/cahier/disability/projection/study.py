@@ -17,13 +17,18 @@ from cahier.disability.projection.valuation import EmbeddedValue
 from cahier.disability.study import DisabilityStudy, Tables, disability_study
 from cahier.disability.vocabulary import MONTHS
 from cahier.errors import InputError
-from cahier.finance.curves import Curve, chosen_curve, read_curve
+from cahier.finance.curves import Curve, read_curve
 from cahier.finance.inflation import Inflation, InflationFit, fit_inflation, read_inflation
 from cahier.inputs.samples import Provenance, sample_file
 from cahier.inputs.sheets import ReadOptions
 from cahier.language import Text
 
-_FATES_IN_SIDE_RUN = 2_000_000
+_FATES_IN_SIDE_RUN = 1_500_000
+_CAPITAL = ("capital_ratio", "cost_of_capital", "investment_cost", "repricing_years")
+_USER_NAME = Text("the policies in force", "les contrats en portefeuille")
+_SAMPLE_NAME = Text(
+    "a synthetic income-protection portfolio", "un portefeuille de prévoyance synthétique"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +36,8 @@ class ProjectionStudy:
     """`reference` is `basis` with the reference continuance, where there are two tables to compare.
 
     `fit` is that of the user's inflation history, else of a synthetic one that the projection does not use.
-    `side_paths` is the number of paths of the runs that are only compared with another.
+    `capital` holds keywords of `embedded_value`. `side_paths` is the number of paths of the runs that
+    are only compared with another.
     """
 
     portfolio: Portfolio
@@ -42,7 +48,7 @@ class ProjectionStudy:
     reference: Basis | None
     economy: Economy
     fit: InflationFit
-    net_assets: float | None
+    capital: dict[str, Any]
     side_paths: int
     tables_name: Text
     curve_name: Text
@@ -51,27 +57,6 @@ class ProjectionStudy:
 
 def projection_study(p: Any, reading: ReadOptions) -> ProjectionStudy:
     """A user's policies are valued on the user's tables alone. The synthetic ones take any table."""
-    own = p.policies is not None
-    if own:
-        portfolio = read_policies(
-            p.policies,
-            p.valuation_date,
-            retirement_age=p.retirement_age,
-            segment=p.segment,
-            **reading,
-        )
-        name, net_assets = (
-            Text("the policies in force", "les contrats en portefeuille"),
-            p.net_assets,
-        )
-    else:
-        portfolio = sample.synthetic_policies(p.synthetic_lives, p.retirement_age)
-        name = Text(
-            "a synthetic income-protection portfolio", "un portefeuille de prévoyance synthétique"
-        )
-        net_assets = (
-            sample.NET_ASSETS_PER_LIFE * p.synthetic_lives if p.net_assets is None else p.net_assets
-        )
     study = disability_study(p, reading)
     tables, incidence, tables_name = _tables(p, study, reading)
     lapse, lapse_notes = p.policy_lapse_rate, tuple[str, ...]()
@@ -89,12 +74,40 @@ def projection_study(p: Any, reading: ReadOptions) -> ProjectionStudy:
     if tables is not study.reference and study.yardstick is not None:
         reference = Basis.from_tables(incidence, study.yardstick, lapse, **settings)
 
+    net_assets = p.net_assets
+    if p.policies:
+        chosen = {"retirement_age": p.retirement_age, "segment": p.segment}
+        portfolio = read_policies(p.policies, p.valuation_date, **chosen, **reading)
+    else:
+        portfolio = sample.synthetic_policies(p.synthetic_lives, basis)
+        if net_assets is None:
+            net_assets = sample.NET_ASSETS_PER_LIFE * p.synthetic_lives
+
     curve, curve_name = _curve(p, reading)
     fit = _inflation_fit(p, portfolio, reading)
-    by_hand = Inflation(
-        p.inflation_mean, p.inflation_persistence, p.inflation_volatility, p.inflation_mean
+    notes = (*portfolio.notes, *tables.notes, *incidence.notes, *lapse_notes, *curve.notes)
+    notes += _limits(portfolio, basis, tables, incidence)
+    return ProjectionStudy(
+        portfolio=portfolio,
+        provenance="user" if p.policies else "synthetic",
+        name=_USER_NAME if p.policies else _SAMPLE_NAME,
+        unit=None if p.policies else "euros",
+        basis=basis,
+        reference=reference,
+        economy=_economy(p, curve, fit),
+        fit=fit,
+        capital={name: getattr(p, name) for name in _CAPITAL} | {"net_assets": net_assets},
+        side_paths=min(p.projection_paths, max(10, _FATES_IN_SIDE_RUN // len(portfolio.lives))),
+        tables_name=tables_name,
+        curve_name=curve_name,
+        notes=notes + (fit.notes if p.inflation_history else ()),
     )
-    economy = Economy(
+
+
+def _economy(p: Any, curve: Curve, fit: InflationFit) -> Economy:
+    mean = p.inflation_mean
+    by_hand = Inflation(mean, p.inflation_persistence, p.inflation_volatility, start=mean)
+    return Economy(
         curve,
         fit.model if p.inflation_history else by_hand,
         indexation=p.indexation,
@@ -104,26 +117,6 @@ def projection_study(p: Any, reading: ReadOptions) -> ProjectionStudy:
         claim_fee=p.claim_fee,
         handling_rate=p.benefit_handling_rate,
         tax_rate=p.tax_rate,
-    )
-    notes = (*portfolio.notes, *tables.notes, *incidence.notes, *lapse_notes, *curve.notes)
-    notes += _limits(portfolio, basis, tables, incidence) + (
-        fit.notes if p.inflation_history else ()
-    )
-    side_paths = min(p.projection_paths, max(10, _FATES_IN_SIDE_RUN // len(portfolio.lives)))
-    return ProjectionStudy(
-        portfolio,
-        "user" if own else "synthetic",
-        name,
-        None if own else "euros",
-        basis,
-        reference,
-        economy,
-        fit,
-        net_assets,
-        side_paths,
-        tables_name,
-        curve_name,
-        notes,
     )
 
 
@@ -147,10 +140,10 @@ def _tables(
         ):  # the stoppages that it counts must survive in the table that we use
             incidence = incidence.from_first_day(tables.continuance, p.incidence_from_month)
     assert incidence is not None
-    synthetic, supplied = Text("synthetic", "synthétique"), Text("as supplied", "table fournie")
-    observed = Text("from experience", "d'expérience")
+    synthetic, supplied = Text("synthetic", "synthétique"), Text("supplied", "de la table fournie")
+    observed = Text("observed", "d'expérience")
     name = Text(
-        "incidence {incidence}, continuance {continuance}",
+        "{incidence} incidence, {continuance} continuance",
         "incidence {incidence}, maintien {continuance}",
         incidence=observed if p.insured_exposure else supplied if p.incidence_table else synthetic,
         continuance=observed if p.spells else supplied if p.continuance_table else synthetic,
@@ -163,7 +156,7 @@ def _curve(p: Any, reading: ReadOptions) -> tuple[Curve, Text]:
         return read_curve(p.curve, **reading), Text("the study's curve", "la courbe de l'étude")
     if p.policies or p.discount_rate:
         name = Text("a flat {rate:.2%}", "un taux unique de {rate:.2%}", rate=p.discount_rate)
-        return chosen_curve(None, p.discount_rate), name
+        return Curve.flat(p.discount_rate), name
     name = Text("the swap curve of 31 December 2007", "la courbe des swaps du 31 décembre 2007")
     return read_curve(sample_file("swap_curve_2007.csv")), name
 
