@@ -155,6 +155,13 @@ def test_the_chance_of_a_loss_is_the_normal_tail():
     assert_allclose(ranges["p5"].iloc[:3], 20 - 1.645 * 20, atol=0.4)
 
 
+def test_a_closed_guarantee_that_runs_off_as_planned_makes_no_loss():
+    plan = plan_of(B, {"tail": 1.07}, assumptions=assumptions(premium=0))
+    assert (
+        not simulate_plan(plan, run_off_risk=False, simulations=5).ranges()["chance_of_loss"].any()
+    )
+
+
 def test_run_off_risk_has_the_errors_that_r_finds():
     rows = [row[~np.isnan(row)] for row in reference_triangle("gsc_paid").values]
     future = assumptions(years=range(2005, 2015), premium=0)

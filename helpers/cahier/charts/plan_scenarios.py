@@ -26,8 +26,8 @@ def _grid(count: int, y: str, sharey: bool = False) -> tuple[Figure, list[Axes]]
 
 
 def loss_ratio_paths(plan: Plan, history: History) -> Figure:
-    """Past and planned loss ratios of the twelve largest guarantees, with one volatility either side."""
-    premiums = plan.by_guarantee("premium").sum(axis="columns")
+    """Past and planned loss ratios of the twelve largest guarantees that have a history."""
+    premiums = plan.by_guarantee("premium").sum(axis="columns")[history.mean.notna()]
     names = premiums.index[premiums.index.isin(premiums.nlargest(12).index)]
     figure, panels = _grid(len(names), "Ultimate loss ratio")
     planned = plan.loss_ratios
@@ -44,7 +44,7 @@ def loss_ratio_paths(plan: Plan, history: History) -> Figure:
         axes.axhline(
             history.mean[name], color=theme.MUTED, linestyle="--", linewidth=1, label="Its mean"
         )
-        axes.plot(path, color=theme.ESTIMATE, label="Plan")
+        axes.plot(path, ".-", markersize=4, color=theme.ESTIMATE, label="Plan")
         axes.fill_between(
             path.index,
             path - spread,
@@ -65,10 +65,11 @@ def loss_ratio_paths(plan: Plan, history: History) -> Figure:
 
 
 def correlation_ranges(history: History) -> Figure:
-    """The correlation of the first guarantee with each other one, inside its 95 % interval."""
-    first = history.correlation.index[0]
-    values, years = history.correlation[first].iloc[1:], history.shared_years[first].iloc[1:]
-    names = [f"{short(name, 22)} ({count} years)" for name, count in years.items()]
+    """The measured correlations of the guarantee that has the most of them, each inside its 95 % interval."""
+    first = history.measured.count().idxmax()
+    values = history.measured[first].drop(first).dropna()
+    years = history.shared_years.loc[values.index, first]
+    names = [f"{short(name, 28)} ({count} years)" for name, count in years.items()]
     figure, axes = named_rows(names, f"Correlation with {short(first)}")
     low, high = np.array(
         [correlation_interval(*pair) for pair in zip(values, years, strict=True)]

@@ -126,14 +126,20 @@ def actual_gaps(gaps: pd.DataFrame, unit: str) -> Figure:
 
 def shock_paths(plan: Plan, costs: pd.DataFrame, unit: str) -> Figure:
     """The margin added up year after year, in the central plan and under the six largest shocks."""
-    central = plan.by()["net_margin"]
+    years = [plan.years[0] - 1, *plan.years]
+    central = plan.by()["net_margin"].reindex(years, fill_value=0)
     figure, axes = theme.canvas(y=f"Cumulative net margin ({unit})", height=4.2)
     axes.plot(central.cumsum(), "o-", color=theme.OBSERVED, linewidth=2.6, label="Central plan")
     largest = costs.sum(axis="columns").abs().nlargest(6).index
     for (name, cost), marker in zip(
         costs[costs.index.isin(largest)].iterrows(), "sD^vPX", strict=False
     ):
-        axes.plot((central + cost).cumsum(), marker=marker, linewidth=1.2, label=short(str(name)))
+        axes.plot(
+            central.add(cost, fill_value=0).cumsum(),
+            marker=marker,
+            linewidth=1.2,
+            label=short(str(name)),
+        )
     axes.axhline(0, color=theme.OBSERVED, linewidth=0.8)
     theme.whole_axis(axes.xaxis)
     theme.legend(figure, columns=3)

@@ -70,6 +70,11 @@ class Plan(Displayable):
     def years(self) -> pd.Index:
         return self.insurer.years
 
+    @property
+    def rounding(self) -> float:
+        """An amount too small to be anything but rounding: a closed guarantee's margin of 0 is no loss."""
+        return 1e-12 * float(self.account.abs().to_numpy().max())
+
     def assumed(self, column: str) -> dict[str, np.ndarray]:
         """One assumption for each guarantee, as markets by years."""
         lines = self.assumptions[column].to_numpy().reshape(-1, len(self.years))

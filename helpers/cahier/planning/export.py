@@ -54,22 +54,22 @@ def write_plan(
     with new_workbook(path) as book:
         writer = _Writer(book, caption, plan.account["premium"].sum() / len(plan.years) < 500)
         writer.accounts(tr("Account", "Compte"), [(tr("All business", "Ensemble"), plan.by())])
-        for title, levels in (
-            (tr("By portfolio", "Par portefeuille"), ["portfolio"]),
-            (tr("By market", "Par marché"), ["portfolio", "market"]),
-            (tr("By guarantee", "Par garantie"), ["portfolio", "guarantee"]),
-        ):
-            groups = plan.by(*levels).groupby(levels, sort=False)
-            writer.accounts(
-                title,
-                [(" · ".join(map(_name, keys)), rows.droplevel(levels)) for keys, rows in groups],
-            )
+        writer.accounts(tr("By portfolio", "Par portefeuille"), _blocks(plan, "portfolio"))
+        within = (
+            _blocks(plan, "portfolio", "market") if plan.insurer.portfolios.nunique() > 1 else []
+        )
+        writer.accounts(tr("By market", "Par marché"), _blocks(plan, "market") + within)
+        writer.accounts(tr("By guarantee", "Par garantie"), _blocks(plan, "guarantee"))
         writer.table(
             tr("Net margin", "Marge nette"), _across(plan.by_guarantee("net_margin")), True
         )
         if plan.insurer.actuals is not None:
             title = tr("Plan against actual", "Plan et réalisé")
-            writer.table(f"{title} {plan.years[0]}", plan.against_actual(), True)
+            signs = tr(
+                "Costs are positive, so a positive gap is adverse",
+                "Charges en positif : un écart positif est défavorable",
+            )
+            writer.table(f"{title} {plan.years[0]}", plan.against_actual(), True, signs)
         shocks = _across(shock_costs(plan).rename(tr))
         writer.table(tr("Effect of shocks on margin", "Effet des chocs sur la marge"), shocks)
         if scenarios is not None:
@@ -82,6 +82,13 @@ def write_plan(
         )
         signed = plan.account.assign(**{line: -plan.account[line] for line in COSTS})
         writer.table(tr("Data", "Données"), signed[[row for row in _ROWS if row in signed]])
+
+
+def _blocks(plan: Plan, *levels: str) -> list[tuple[str, pd.DataFrame]]:
+    groups = plan.by(*levels).reset_index(list(levels)).groupby(list(levels), sort=False)
+    return [
+        (" · ".join(map(_name, keys)), rows.drop(columns=list(levels))) for keys, rows in groups
+    ]
 
 
 def _across(frame: pd.DataFrame) -> pd.DataFrame:
@@ -182,17 +189,17 @@ class _Writer:
                 else:
                     sheet.write_number(row, column, value, style)
 
-    def table(self, title: str, frame: pd.DataFrame, total: bool = False) -> None:
+    def table(self, title: str, frame: pd.DataFrame, total: bool = False, note: str = "") -> None:
         """A flat table with filters, ready for a pivot."""
         flat = frame.reset_index()
         texts = frame.index.nlevels + ("method" in frame)
-        sheet = self.sheet(title, frame.index.nlevels)
+        sheet = self.sheet(title, frame.index.nlevels, note)
         self.header(sheet, flat.columns, texts)
         sheet.set_row(_TOP, 46 if len(frame.columns) > 7 and "total" not in frame else 31)
         for column, (name, values) in enumerate(flat.items()):
             cells = [_name(value) for value in values]
             width = min(max(len(str(cell)) for cell in cells) + 2, 90) if column < texts else 0
-            sheet.set_column(column, column, max(width, 14))
+            sheet.set_column(column, column, max(width, 16))
             style = self.style(align="left") if column < texts else self.number(name)
             for row, cell in enumerate(cells, start=_TOP + 1):
                 write_cell(sheet, row, column, cell, style)

@@ -22,14 +22,16 @@ MATURE_SHARE = 0.5
 class History(Displayable):
     """`loss_ratios` and `premiums` are origins by guarantees, NaN outside each guarantee's period.
 
-    `volatility` is in points of loss ratio, and NaN where it is neither given nor measurable. `correlation`
-    is the matrix asked of a simulation, and `shared_years` counts the origins behind each measured pair.
+    `volatility` is in points of loss ratio, and NaN where it is neither given nor measurable. `measured`
+    holds the correlations in the data, and `shared_years` counts the origins behind each. `correlation` is
+    the matrix asked of a simulation.
     """
 
     loss_ratios: pd.DataFrame
     premiums: pd.DataFrame
     mean: pd.Series
     volatility: pd.Series
+    measured: pd.DataFrame
     correlation: pd.DataFrame
     shared_years: pd.DataFrame
     notes: tuple[str, ...]
@@ -59,7 +61,8 @@ def loss_ratio_history(
     given = {name: g.method.volatility for name, g in plan.insurer.guarantees.items()}
     volatility = pd.Series(given, dtype=float).fillna(variance**0.5)
     known = ratios.notna().astype(int)
-    correlation = _correlations(plan, ratios, premiums, convention)
+    measured = _measured(ratios, premiums)
+    correlation = _asked(plan, measured, convention)
     notes: list[str] = []
     if unmeasured := [
         f"{a} / {b}" for a, b in combinations(given, 2) if np.isnan(correlation.at[a, b])
@@ -72,7 +75,14 @@ def loss_ratio_history(
             )
         )
     return History(
-        ratios, premiums, mean, volatility, correlation.fillna(0), known.T @ known, tuple(notes)
+        ratios,
+        premiums,
+        mean,
+        volatility,
+        measured,
+        correlation.fillna(0),
+        known.T @ known,
+        tuple(notes),
     )
 
 
@@ -84,18 +94,19 @@ def _mature_premiums(run_off: RunOff) -> pd.Series:
     return premium.where(chosen & (run_off.basis != "premium") & (premium > 0))
 
 
-def _correlations(
-    plan: Plan, ratios: pd.DataFrame, premiums: pd.DataFrame, convention: str
-) -> pd.DataFrame:
+def _measured(ratios: pd.DataFrame, premiums: pd.DataFrame) -> pd.DataFrame:
     values, volumes = ratios.to_numpy(), premiums.to_numpy()
-    portfolios = plan.insurer.portfolios.to_numpy()
     matrix = np.eye(values.shape[1])
     for a, b in combinations(range(len(matrix)), 2):
-        found = weighted_correlation(values[:, a], values[:, b], volumes[:, a] + volumes[:, b])
-        if convention == "memoir":
-            found = np.maximum(found, 0) if portfolios[a] == portfolios[b] else 0
-        matrix[a, b] = matrix[b, a] = found
-    frame = pd.DataFrame(matrix, index=ratios.columns, columns=ratios.columns)
+        weights = volumes[:, a] + volumes[:, b]
+        matrix[a, b] = matrix[b, a] = weighted_correlation(values[:, a], values[:, b], weights)
+    return pd.DataFrame(matrix, index=ratios.columns, columns=ratios.columns)
+
+
+def _asked(plan: Plan, measured: pd.DataFrame, convention: str) -> pd.DataFrame:
+    frame, portfolios = measured.copy(), plan.insurer.portfolios.to_numpy()
+    if convention == "memoir":
+        frame = frame.clip(lower=0).where(portfolios[:, None] == portfolios, 0)
     if plan.insurer.correlations is not None:
         for one, other, value in plan.insurer.correlations.itertuples(index=False):
             frame.loc[one, other] = frame.loc[other, one] = value

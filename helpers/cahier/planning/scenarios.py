@@ -66,7 +66,7 @@ class Scenarios(Displayable):
                 **dict(
                     zip(levels, np.quantile(margins, list(levels.values()), axis=0), strict=True)
                 ),
-                "chance_of_loss": (margins < 0).mean(),
+                "chance_of_loss": (margins < -self.plan.rounding).mean(),
             }
         )
 
@@ -217,21 +217,13 @@ def _draw_notes(shortfall: float, loss_ratios: np.ndarray) -> tuple[str, ...]:
 
 
 def _warnings(no_volatility: pd.Index, no_error: pd.Index) -> tuple[str, ...]:
-    warnings = []
-    if len(no_volatility):
-        warnings.append(
-            Text(
-                "The range is too narrow: for want of history, the loss ratio is held fixed for {names}.",
-                "La fourchette est trop étroite : faute d'historique, le S/P est figé pour {names}.",
-                names=listing(no_volatility, 3),
-            )
-        )
-    if len(no_error):
-        warnings.append(
-            Text(
-                "The range is too narrow: the error on past reserves cannot be measured for {names}.",
-                "La fourchette est trop étroite : l'erreur sur les provisions passées manque pour {names}.",
-                names=listing(no_error, 3),
-            )
-        )
-    return tuple(warnings)
+    fixed = (
+        "The range is too narrow: for want of history, the loss ratio is held fixed for {names}.",
+        "La fourchette est trop étroite : faute d'historique, le S/P est figé pour {names}.",
+    )
+    certain = (
+        "The range is too narrow: the error on past reserves cannot be measured for {names}.",
+        "La fourchette est trop étroite : l'erreur sur les provisions passées manque pour {names}.",
+    )
+    cases = ((fixed, no_volatility), (certain, no_error))
+    return tuple(Text(*wording, names=listing(names, 3)) for wording, names in cases if len(names))

@@ -156,17 +156,21 @@ class Tables:
             if name:
                 found[name] = f"{path}#{title}"
             elif header_key(title) not in ("readme", "lisezmoi"):
-                unread.append(quoted(title))
-        if unread:
+                unread.append(title)
+        self._not_read(path.name, Text("sheet(s)", "feuille(s)"), unread)
+        return found
+
+    def _not_read(self, place: str, kind: Text, names: list[str]) -> None:
+        if names:
             self.notes.append(
                 Text(
-                    "{name}: sheet(s) not read, since no table of a plan has that name: {sheets}.",
-                    "{name} : feuille(s) non lue(s), aucune table du plan ne portant ce nom : {sheets}.",
-                    name=path.name,
-                    sheets=listing(unread),
+                    "{place}: {kind} not read, since a plan has none of that name: {names}.",
+                    "{place} : {kind} non lue(s), le plan n'en ayant aucune de ce nom : {names}.",
+                    place=place,
+                    kind=kind,
+                    names=listing(map(quoted, names)),
                 )
             )
-        return found
 
     def read(self, name: str, known: Sequence[str] | None = None) -> Table | None:
         """A table of records with its years as numbers, if it is given. Its guarantees must be `known`."""
@@ -179,15 +183,7 @@ class Tables:
         self.notes += table.notes
         used = table.header.positions.values()
         headers = [as_text(c) for rank, c in enumerate(table.header.cells) if rank not in used]
-        if unread := [quoted(header) for header in headers if header]:
-            self.notes.append(
-                Text(
-                    "{name}: column(s) not read: {columns}.",
-                    "{name} : colonne(s) non lue(s) : {columns}.",
-                    name=table.name,
-                    columns=listing(unread),
-                )
-            )
+        self._not_read(table.name, Text("column(s)", "colonne(s)"), list(filter(None, headers)))
         for column in table.frame.columns.intersection(["origin", "year"]):
             periods = table.frame[column]
             yearly = periods.map(lambda period: period is None or period.grain == "year")

@@ -125,7 +125,7 @@ def plan_warnings(plan: Plan, history: History) -> list[str]:
             )
         )
     improvement, margin = improvement_assumed(plan, history), plan.account["net_margin"].sum()
-    if improvement > abs(margin) / 4:
+    if improvement > abs(margin) / 4 + plan.rounding:
         warnings.append(
             Text(
                 "The plan counts on better loss ratios. At their past mean, its margin would be {margin:amount}.",
@@ -134,7 +134,7 @@ def plan_warnings(plan: Plan, history: History) -> list[str]:
             )
         )
     shift = sum(run_off.realignment for run_off in plan.run_offs.values())
-    if abs(shift) > 0.01 * plan.by()["premium"].iloc[0]:
+    if abs(shift) > 0.01 * plan.by()["premium"].iloc[0] + plan.rounding:
         warnings.append(
             Text(
                 "Bringing booked reserves to their usual prudence moves the {year} margin by {shift:amount}.",
@@ -153,7 +153,7 @@ def decision(yearly_change: float, target: float, year: int) -> Text:
             "Revise the plan or its target: no price gives a net margin of {target:.1%} in {year}.",
             "Revoir le plan ou sa cible : aucun tarif ne donne une marge nette de {target:.1%} en {year}.",
         )
-    elif yearly_change > 0:
+    elif round(yearly_change, 4) > 0:
         wording = (
             "Adopt the plan with prices up a further {step:.2%} a year, for a net margin of {target:.1%} in {year}.",
             "Adopter le plan en relevant les tarifs de {step:.2%} de plus par an, pour {target:.1%} de marge nette en {year}.",
@@ -169,7 +169,7 @@ def decision(yearly_change: float, target: float, year: int) -> Text:
 def findings(scenarios: Scenarios, costs: pd.DataFrame) -> list[Text]:
     """The chance of a loss, the worst shock in `costs`, the guarantees that lose, and the first year's outcome."""
     margins = scenarios.plan.by_guarantee("net_margin").sum(axis="columns").sort_values()
-    losing, shocks = margins[margins < 0], costs.sum(axis="columns")
+    losing, shocks = margins[margins < -scenarios.plan.rounding], costs.sum(axis="columns")
     found = [
         Text(
             "Before any change in price, the plan as a whole makes a loss in {chance:.0%} of the scenarios.",
