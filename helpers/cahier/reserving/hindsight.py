@@ -39,12 +39,15 @@ class BoniMali(Displayable):
 def boni_mali(triangle: Triangle, **choices: Unpack[MackChoices]) -> BoniMali:
     """Take the last twelve months away, reserve by chain ladder with the same choices, and compare."""
     today = development_pattern(triangle, **without_errors(choices))
-    earlier, earlier_choices = _a_year_before(triangle, choices)
-    if earlier.values.shape[1] < 2:
+    try:
+        earlier, earlier_choices = _a_year_before(triangle, choices)
+        then = development_pattern(earlier, **without_errors(earlier_choices))
+    except InputError as error:
+        raise InputError(f"Boni and mali: last year's reserve cannot be rebuilt. {error}") from None
+    if then.factors.empty:
         raise InputError(
             "Boni and mali: a year ago, the triangle had no link ratio to reserve with."
         )
-    then = development_pattern(earlier, **without_errors(earlier_choices))
     old, new = then.factors.to_numpy(), today.factors.to_numpy()
     unseen = new[len(old) :]
     rows = len(earlier.values)

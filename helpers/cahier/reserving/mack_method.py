@@ -128,6 +128,12 @@ def mack(
     )
 
 
+def growth_from_zero(pattern: Pattern) -> np.ndarray:
+    """The mask of the steps in use that Mack's model holds impossible."""
+    values = pattern.triangle.values
+    return pattern.used & (values[:, :-1] == 0) & (values[:, 1:] != 0)
+
+
 def _refuse_negatives(pattern: Pattern) -> None:
     triangle = pattern.triangle
     if (cells := pattern.used & (triangle.values[:, :-1] < 0)).any():
@@ -213,14 +219,13 @@ def _assumptions(
     pattern: Pattern, observed: np.ndarray, needed: np.ndarray, volume: np.ndarray, choices: Choices
 ) -> list[Text]:
     triangle = pattern.triangle
-    from_zero = pattern.used & (triangle.values[:, :-1] == 0) & (triangle.values[:, 1:] != 0)
 
     def columns(mask: np.ndarray) -> str:
         return listing(np.flatnonzero(mask & needed) + 1)
 
     wording = [
         (
-            triangle.cell_names(from_zero),
+            triangle.cell_names(growth_from_zero(pattern)),
             "Mack's model cannot grow from zero, as {x} does. The reserve is chain ladder's, but the sigma "
             "leaves that step out, so the error is too low.",
             "Le modèle de Mack ne peut croître depuis zéro, comme en {x}. La provision est celle de chain "

@@ -61,7 +61,8 @@ def capital_path(capital: float, driver: pd.Series) -> pd.Series:
     size = driver.abs()
     if size.iloc[0] == 0 and size.any():
         raise InputError(
-            "The capital cannot be projected in proportion to a figure that is zero in the first year."
+            "Cost of capital: the capital cannot follow a figure that is zero in the first year only. "
+            "Let it follow the other of risk and best estimate."
         )
     return (capital * size / (size.iloc[0] or 1)).rename("capital")
 

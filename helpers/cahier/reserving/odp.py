@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cahier.errors import InputError, listing
+from cahier.reserving import kernel
 from cahier.reserving.pattern import Pattern
 
 
@@ -28,7 +29,9 @@ def fit_odp(pattern: Pattern) -> OdpFit:
     expected = np.outer(triangle.latest / pattern.paid_share, pattern.cumulative_share)
     past = np.arange(values.shape[1]) <= triangle.last_column[:, None]
     fitted = np.where(past, np.diff(expected, axis=1, prepend=0), 0)
-    pieces = values.copy()
+    # The noise is measured about the triangle's own factors: a choice that departs from them is not noise.
+    own = kernel.development_factors(values, used)
+    factors, pieces = np.where(own > 1, own, factors), values.copy()
     for column in reversed(range(len(factors))):
         rows = used[:, column]
         pieces[rows, column] = pieces[rows, column + 1] / factors[column]

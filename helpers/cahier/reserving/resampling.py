@@ -11,6 +11,7 @@ import pandas as pd
 
 from cahier.errors import InputError, quoted
 from cahier.language import Text
+from cahier.reserving import kernel
 from cahier.reserving.deterministic import chain_ladder
 from cahier.reserving.mack_method import Mack, MackChoices, mack, without_errors
 from cahier.reserving.odp import fit_odp
@@ -147,16 +148,18 @@ def _odp_sampler(
     pattern = development_pattern(triangle, **of_factors)
     fit, ladder = fit_odp(pattern), chain_ladder(triangle, **of_factors)
     notes = ladder.notes
-    if pattern.tail != 1:
+    volume = kernel.pair_sums(fit.fitted.cumsum(axis=1), pattern.used)[0]
+    fixed = {int(step): pattern.factors.iloc[step] for step in np.flatnonzero(volume == 0)}
+    if pattern.tail != 1 or any(factor != 1 for factor in fixed.values()):
         notes += (
             Text(
-                "The over-dispersed Poisson bootstrap takes the tail factor as known.",
-                "Le bootstrap de Poisson surdispersé tient le facteur de queue pour connu.",
+                "The over-dispersed Poisson bootstrap takes as known a tail, or a factor with no link ratio.",
+                "Le bootstrap de Poisson surdispersé tient pour connus une queue, ou un facteur sans ratio.",
             ),
         )
     pool = standardised(fit.residuals)
     sampler = OdpSampler(
-        fit.fitted, pool, fit.dispersion, pattern.used, triangle.last_column, pattern.tail
+        fit.fitted, pool, fit.dispersion, pattern.used, triangle.last_column, pattern.tail, fixed
     )
     return sampler, ladder.ultimate.to_numpy() - ladder.latest.to_numpy(), notes
 

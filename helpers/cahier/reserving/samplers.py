@@ -28,7 +28,10 @@ def gamma_noise(
 
 @dataclass(frozen=True, eq=False)
 class OdpSampler:
-    """England and Verrall (1999), England (2002): refit chain ladder to pseudo-triangles."""
+    """England and Verrall (1999), England (2002): refit chain ladder to pseudo-triangles.
+
+    `fixed` holds, by step, the factors that no link ratio can re-estimate.
+    """
 
     fitted: np.ndarray
     pool: np.ndarray
@@ -36,6 +39,7 @@ class OdpSampler:
     used: np.ndarray
     last_column: np.ndarray
     tail: float
+    fixed: dict[int, float]
 
     def pseudo_triangles(self, rng: np.random.Generator, size: int) -> np.ndarray:
         """A stack of cumulative triangles. Future cells are never written or read."""
@@ -54,7 +58,7 @@ class OdpSampler:
     def reserves(self, rng: np.random.Generator, size: int) -> np.ndarray:
         """By origin. Gamma laws of one scale add up to a gamma law, so one draw serves a whole row."""
         stack = self.pseudo_triangles(rng, size)
-        factors = kernel.development_factors(stack, self.used)
+        factors = self._factors(stack)
         ultimates = kernel.ultimates(stack, self.last_column, factors, self.tail)
         expected = ultimates - kernel.latest_cells(stack, self.last_column)
         return gamma_noise(rng, expected, self.dispersion)
@@ -63,12 +67,18 @@ class OdpSampler:
         """What one origin has paid from now to each later development, and then to the end of a tail."""
         stack = self.pseudo_triangles(rng, size)
         start = self.last_column[row]
-        factors = kernel.development_factors(stack, self.used)[start:]
+        factors = self._factors(stack)[start:]
         if self.tail != 1:
             factors = np.vstack([factors, np.full(size, self.tail)])
         latest = stack[row, start]
         expected = np.diff(latest * factors.cumprod(axis=0), axis=0, prepend=latest[None])
         return gamma_noise(rng, expected, self.dispersion).cumsum(axis=0)
+
+    def _factors(self, stack: np.ndarray) -> np.ndarray:
+        factors = kernel.development_factors(stack, self.used)
+        for step, factor in self.fixed.items():
+            factors[step] = factor
+        return factors
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,33 @@
+"""The bootstrap against chainladder's, and its memory."""
+
+import warnings
+
+from cahier.reserving import bootstrap, simulate_one_year
+from tests.benchmarks.measures import faster, memory, seconds
+from tests.reserving.noisy_triangles import noisy
+from tests.support import reference_triangle
+
+
+def measure():
+    import chainladder as cl
+
+    genins, theirs = reference_triangle("genins"), cl.load_sample("genins")
+
+    def library():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            stack = cl.BootstrapODPSample(n_sims=10_000, random_state=1).fit_transform(theirs)
+            return cl.Chainladder().fit(stack).ibnr_.sum("origin")
+
+    ours = seconds(lambda: bootstrap(genins, 10_000), repeat=10)
+    what = "ODP bootstrap, 10,000 draws on genins"
+    yield faster(what, ours, seconds(library), "chainladder", at_least=50)
+    yield memory("ODP bootstrap, a million draws on genins", bootstrap, genins, 10**6, under=500)
+    monthly = noisy(120, grain="month")
+    for name, work, more in (
+        ("ODP bootstrap", bootstrap, ()),
+        ("Mack bootstrap", bootstrap, (0, "mack")),
+        ("One-year simulation", simulate_one_year, ()),
+    ):
+        what = f"{name}, 10,000 draws on 120 by 120 months"
+        yield memory(what, work, monthly, 10_000, *more, under=500)
