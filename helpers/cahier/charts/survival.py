@@ -166,7 +166,7 @@ def crude_with_bands(
 
 def estimator_gaps(rates: pd.DataFrame) -> Figure:
     """How far the other estimators lie from Kaplan-Meier, in its standard errors."""
-    figure, axes = theme.canvas(x="Age", y="Gap to Kaplan-Meier, in standard errors", height=3.3)
+    figure, axes = theme.canvas(x="Age", y="Gap, in standard errors", height=3.3)
     axes.axhspan(-1, 1, color=theme.MUTED, alpha=theme.BAND_ALPHA, label="One standard error")
     for name, label, style, colour in (
         ("hoem", "Hoem", "o", theme.ESTIMATE),

@@ -1,6 +1,7 @@
 """Whittaker-Henderson in its modern form: a Poisson likelihood, and a penalty that the data choose."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Any, get_args
@@ -168,13 +169,14 @@ def graduate(
 
 
 def criterion_curves(fit: Graduation, penalties: Sequence[float]) -> pd.DataFrame:
-    """Each criterion and the degrees of freedom, for several penalties of a one-dimensional graduation."""
+    """Each criterion and the degrees of freedom, in one dimension, for those of the penalties that can be fitted."""
     likelihood = _likelihood(fit.events, fit.exposure, fit.order)[0]
-    rows = {
-        h: {name: likelihood.score([h], name) for name in get_args(Criterion)}
-        | {"degrees_of_freedom": likelihood.fit([h]).degrees_of_freedom()}
-        for h in sorted(penalties, reverse=True)
-    }
+    (low,), (high,) = likelihood.limits()
+    rows = {}
+    for h in sorted((h for h in penalties if low <= h <= high), reverse=True):
+        with suppress(np.linalg.LinAlgError):
+            scores = {name: likelihood.score([h], name) for name in get_args(Criterion)}
+            rows[h] = scores | {"degrees_of_freedom": likelihood.fit([h]).degrees_of_freedom()}
     return pd.DataFrame(rows).T.sort_index().rename_axis("penalty")
 
 

@@ -25,8 +25,9 @@ class Census(Displayable):
     """`records` has one row for each stay within the window, under its row number in the file.
 
     Its columns are entry_age, exit_age, cause (claim, lapse or censored) and segment; a file of dates adds
-    birth_date and in_force. `rejected` gives the reason for each faulty row, and
-    `left_out` counts the sound rows that the study does not cover. `window` is None for a file of ages.
+    birth_date. `rejected` gives the reason for each faulty row, and
+    `left_out` counts the sound rows that the study does not cover. `in_force` counts the members
+    present as the window closes, by age last birthday. It is None for a file of ages, and so is `window`.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Census(Displayable):
     rejected: pd.Series
     left_out: dict[str, int]
     window: tuple[date, date] | None
+    in_force: pd.Series | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -42,14 +44,6 @@ class Census(Displayable):
     def decrements(self) -> list[Decrement]:
         """The causes of exit that occur."""
         return [name for name in ("claim", "lapse") if (self.records["cause"] == name).any()]
-
-    @property
-    def in_force(self) -> pd.Series | None:
-        """The members present at the end of the window, by age last birthday. A file of ages cannot say."""
-        if "in_force" not in self.records:
-            return None
-        ages = self.records.loc[self.records["in_force"], "exit_age"].astype(int)
-        return ages.value_counts().sort_index().rename_axis("age").rename("members")
 
     def exit_ages(self, decrement: Decrement) -> np.ndarray:
         if decrement not in DECREMENT_NAMES:

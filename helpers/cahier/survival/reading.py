@@ -14,11 +14,11 @@ from cahier.inputs.tables import Table, read_table
 from cahier.language import Text
 from cahier.survival.causes import read_causes
 from cahier.survival.census import Census
-from cahier.survival.estimators import TIE_DECIMALS, RiskSets
+from cahier.survival.estimators import RiskSets
 from cahier.survival.sorting import Sorting
-from cahier.survival.window import DAY, checked_day, exact_ages, settle_window
+from cahier.survival.stays import from_ages, from_dates
+from cahier.survival.window import checked_day
 
-MAX_AGE = 125
 _ENTRY = "entry, enter, start, entrée, début"
 _EXIT = "exit, stop, end, sortie, fin"
 _COMMON = (
@@ -80,13 +80,11 @@ def read_members(
     notes = [*table.notes, *_keep_segment(table, segment, sorting)]
     sorting.reject_unreadable()
     cause, blank, how_read = read_causes(table, causes)
-    window, warnings = None, list[str]()
     if dated:
-        records, window, more, warnings = _from_dates(
-            table.frame, cause, blank, start, end, sorting
-        )
+        stays = from_dates(table.frame, cause, blank, start, end, sorting)
     else:
-        records, more = _from_ages(table.frame, cause, blank, sorting, bool(start or end))
+        stays = from_ages(table.frame, cause, blank, sorting, start is not None or end is not None)
+    records, warnings = stays.records, list(stays.warnings)
     if "segment" in table.frame:
         ranks, names = pd.factorize(table.frame["segment"].to_numpy()[sorting.kept])
     else:
@@ -103,10 +101,18 @@ def read_members(
                 share=len(rejected) / (len(records) + len(rejected)),
             )
         )
-    notes += [how_read, *more, *lost, *_repeat_notes(table, sorting.kept)]
+    notes += [how_read, *stays.notes, *lost, *_repeat_notes(table, sorting.kept)]
     notes += [*risk.gap_notes(), *warnings]
     return Census(
-        table.name, records, risk, rejected, sorting.left_out, window, tuple(notes), tuple(warnings)
+        table.name,
+        records,
+        risk,
+        rejected,
+        sorting.left_out,
+        stays.window,
+        stays.in_force,
+        tuple(notes),
+        tuple(warnings),
     )
 
 
@@ -140,96 +146,6 @@ def _keep_segment(table: Table, segment: str | None, sorting: Sorting) -> list[s
         raise InputError(f"{table.name}: no segment {quoted(segment)}. It holds {found}.")
     sorting.leave_out(others, Text("In another segment", "D'un autre segment"))
     return []
-
-
-def _reject_stays(entry: Any, exit: Any, sorting: Sorting) -> None:
-    sorting.reject(exit < entry, "exit before entry", "sortie avant l'entrée")
-    sorting.reject(
-        exit == entry, "exit at the very time of entry", "sortie à l'instant de l'entrée"
-    )
-
-
-def _from_ages(
-    frame: pd.DataFrame, cause: pd.Series, blank: pd.Series, sorting: Sorting, windowed: bool
-) -> tuple[pd.DataFrame, list[str]]:
-    entry, exit = (frame[field.name].to_numpy().round(TIE_DECIMALS) for field in AGED[:2])
-    _reject_stays(entry, exit, sorting)
-    sorting.reject(
-        (entry < 0) | (exit > MAX_AGE),
-        f"age outside 0 to {MAX_AGE}",
-        f"âge hors de 0 à {MAX_AGE} ans",
-    )
-    sorting.require_some()
-    kept = sorting.kept
-    columns = {"entry_age": entry[kept], "exit_age": exit[kept], "cause": cause.array[kept]}
-    records = pd.DataFrame(columns, frame.index[kept], copy=False)
-    notes = _blank_cause_notes(int((blank & kept).sum()))
-    if windowed:
-        notes.append(
-            Text(
-                "The file gives ages and no dates, so no observation window applies to it.",
-                "Le fichier donne des âges sans dates : aucune fenêtre d'observation ne s'y applique.",
-            )
-        )
-    if all((columns[name] == np.floor(columns[name])).all() for name in ("entry_age", "exit_age")):
-        notes.append(
-            Text(
-                "All ages are whole. They are taken as exact: an exit at x ends the year of age x - 1.",
-                "Tous les âges sont entiers. Ils sont pris pour exacts : une sortie à x clôt l'âge x - 1.",
-            )
-        )
-    return records, notes
-
-
-def _from_dates(
-    frame: pd.DataFrame, cause: pd.Series, blank: pd.Series, start: Any, end: Any, sorting: Sorting
-) -> tuple[pd.DataFrame, Any, list[str], list[str]]:
-    birth, entry, exit = (frame[f.name].to_numpy().astype("datetime64[D]") for f in DATED[:3])
-    event = (cause != "censored").to_numpy()
-    sorting.reject(entry < birth, "entry before birth", "entrée avant la naissance")
-    sorting.reject(
-        event & np.isnat(exit), "a cause but no exit date", "une cause sans date de sortie"
-    )
-    _reject_stays(entry, exit, sorting)
-    sorting.require_some()
-    window, notes, warnings = settle_window(
-        sorting.name, entry[sorting.kept], exit[sorting.kept & event], start, end
-    )
-    opening, closing = np.datetime64(window[0]) - DAY, np.datetime64(window[1])
-    first, last = np.maximum(entry, opening), np.fmin(exit, closing)
-    sorting.leave_out(exit <= opening, Text("Left before the window", "Sorties avant la fenêtre"))
-    sorting.leave_out(
-        entry >= closing, Text("Joined as it closed, or later", "Entrées à sa clôture ou après")
-    )
-    sorting.reject(
-        last - birth > int(MAX_AGE * 365.25) * DAY,
-        f"older than {MAX_AGE}",
-        f"plus de {MAX_AGE} ans",
-    )
-    sorting.require_some()
-    kept, gone = sorting.kept, exit <= closing
-    records = pd.DataFrame(
-        {
-            "entry_age": exact_ages(birth[kept], first[kept]).round(TIE_DECIMALS),
-            "exit_age": exact_ages(birth[kept], last[kept]).round(TIE_DECIMALS),
-            "cause": cause.where(gone, "censored").array[kept],
-            "birth_date": birth[kept],
-            "in_force": ~(gone & (event | (exit < closing)))[kept],
-        },
-        frame.index[kept],
-        copy=False,
-    )
-    unexplained = int((blank.to_numpy() & kept & (exit < closing)).sum())
-    return records, window, notes + _blank_cause_notes(unexplained), warnings
-
-
-def _blank_cause_notes(count: int) -> list[str]:
-    note = Text(
-        "{count:,} exit(s) have no cause, and are taken as censored.",
-        "{count:,} sortie(s) sans cause sont traitées comme des censures.",
-        count=count,
-    )
-    return [note] if count else []
 
 
 def _rejection_notes(name: str, rejected: pd.Series, cause: pd.Series) -> list[str]:

@@ -19,6 +19,8 @@ _YEAR = 366 * DAY
 
 def exact_ages(birth: np.ndarray, day: np.ndarray) -> np.ndarray:
     """Birthdays passed, plus the share of the current year of age. 29 February falls on 1 March if need be."""
+    if not len(birth):
+        return np.empty(0)
     birth, day = birth.astype("datetime64[D]"), day.astype("datetime64[D]").astype(np.int64)
     ranks, births = pd.factorize(birth.astype(np.int64))
     month = births.astype("datetime64[D]").astype("datetime64[M]")
