@@ -23,10 +23,10 @@ COLOURS = {
 }
 _LABELS = {
     "cases": Text("Triangles"),
-    "within_50": Text("In the 50 % range", "Dans la fourchette à 50 %"),
-    "within_90": Text("In the 90 % range", "Dans la fourchette à 90 %"),
-    "above_99_5": Text("Above the 99.5 % quantile", "Au-delà du quantile à 99,5 %"),
-    "ks_distance": Text("KS distance"),
+    "within_50": Text("Within 50\xa0%", "Dans les 50\xa0%"),
+    "within_90": Text("Within 90\xa0%", "Dans les 90\xa0%"),
+    "above_99_5": Text("Above 99.5\xa0%", "Au-delà de 99,5\xa0%"),
+    "ks_distance": Text("KS"),
     "score": Text("CRPS"),
     "valuation": Text("Valuation", "Arrêté"),
     "forecast": Text("Forecast", "Prévu"),
@@ -175,7 +175,11 @@ def promised_and_seen(summary: pd.DataFrame) -> Figure:
             0.1,
             tr("Outside the 90 % range", "Hors de la fourchette à 90 %"),
         ),
-        (summary["above_99_5"], 1 - EXTREME, tr(_LABELS["above_99_5"])),
+        (
+            summary["above_99_5"],
+            1 - EXTREME,
+            tr("Above the 99.5 % quantile", "Au-delà du quantile à 99,5 %"),
+        ),
     )
     for axes, (shares, promised, title) in zip(panels, tests, strict=True):
         names = [tr(RANGE_NAMES[name]) for name in shares.index]

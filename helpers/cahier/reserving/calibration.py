@@ -52,7 +52,7 @@ def trends(cumulative: np.ndarray, used: np.ndarray, factors: np.ndarray) -> tup
     residuals = np.where(informative, gaps / np.sqrt(np.where(sigma2 > 0, sigma2, 1)), 0)
     origin, step = np.indices(used.shape).reshape(2, *used.shape, *[1] * (cumulative.ndim - 2))
     middle = (origin * informative).sum(axis=0) / np.maximum(informative.sum(axis=0), 1)
-    latest = origin + step == (origin + step)[used].max()
+    latest = origin + step == (origin + step)[used].max(initial=0)
 
     def score(contrast: np.ndarray) -> Any:
         size = np.sqrt((contrast**2 * informative).sum(axis=(0, 1)))
@@ -222,9 +222,19 @@ def _outside(triangle: Triangle, signals: Signals, learnt: Calibration) -> tuple
             "La fourchette calibrée vient de triangles de {side} sur {side}. Celui-ci fait {origins} sur {developments}.",
         ),
         (
-            (past & ~(triangle.values > 0)).any(),
-            "The calibrated range was learnt on triangles with no zero, negative or unknown cell. This one has some.",
-            "La fourchette calibrée a été apprise sans cellule nulle, négative ou inconnue. Ce triangle en compte.",
+            min(origins, developments) < 5,
+            "On real triangles as small as this one, the calibrated range proved too narrow.",
+            "Sur des triangles réels aussi petits, la fourchette calibrée s'est révélée trop étroite.",
+        ),
+        (
+            (triangle.values <= 0).any(),
+            "This triangle has zero or negative cells. On real ones with zeros, the calibrated range proved too narrow.",
+            "Ce triangle a des cellules nulles ou négatives. Avec des zéros, la fourchette calibrée s'est révélée trop étroite.",
+        ),
+        (
+            (past & np.isnan(triangle.values)).any(),
+            "The calibrated range was learnt on whole triangles. This one has unknown cells.",
+            "La fourchette calibrée a été apprise sur des triangles entiers. Celui-ci a des cellules inconnues.",
         ),
         (
             signals.reserve <= 0,

@@ -45,7 +45,7 @@ _VALUE = replace(VALUE, aliases=f"{VALUE.aliases}, cum paid loss", blank=True)
 _PREMIUM = replace(
     PREMIUM, aliases=f"{PREMIUM.aliases}, earned prem net", required=False, blank=True
 )
-_SEGMENT = replace(SEGMENT, aliases=f"{SEGMENT.aliases}, line", blank=False)
+_SEGMENT = replace(SEGMENT, aliases=f"{SEGMENT.aliases}, line")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,11 +84,13 @@ def read_squares(
     cumulative: bool = True,
     *,
     segment: str | None = None,
+    allow_falling: bool = False,
     **options: Unpack[ReadOptions],
 ) -> Squares:
     """Read one cell a row: `origin`, `development`, `value`, and optionally `company`, `segment`, `premium`.
 
     Each company and segment makes one square. The stack takes the size that most of them have.
+    `allow_falling` accepts cumulative rows that fall so much that they look like increments.
     """
     sheet = open_sheet(source, options)
     by_lag = has_fields(sheet, [_LAG], options.get("columns"))
@@ -131,8 +133,55 @@ def read_squares(
     values[kept["row"], kept["column"], kept["square"]] = kept["value"]
     premiums, priced = np.full((origins, len(labels)), np.nan), kept.dropna(subset="premium")
     premiums[priced["row"], priced["square"]] = priced["premium"]
+    notes += _doubts(values, table.name, cumulative, allow_falling)
+    notes += _incomplete(labels[np.isnan(values).any(axis=(0, 1)) | ~labels["fits"]], table.name)
     values = values if cumulative else values.cumsum(axis=1)
     return Squares(table.name, values, premiums, labels, notes)
+
+
+def _doubts(
+    values: np.ndarray, name: str, cumulative: bool, allow_falling: bool
+) -> tuple[Text, ...]:
+    """Increments taken for totals, or the reverse, and a future that was filled with zeros."""
+    peaks = values.max(axis=1)
+    open_rows = peaks > 0
+    if not open_rows.any():
+        return ()
+    fallen = (values[:, -1][open_rows] < peaks[open_rows] / 2).mean()
+    if not cumulative:
+        note = Text(
+            "{name} was read as increments, but most rows end near their peak. If it is cumulative, set cumulative to true.",
+            "{name} est lu en incréments, mais la plupart des lignes finissent au plus haut. Vérifiez le paramètre cumulative.",
+            name=name,
+        )
+        return (note,) if fallen < 0.25 else ()
+    emptied = (open_rows[-1] & (values[-1, -1] == 0)).sum()
+    if not allow_falling and (fallen > 0.5 or emptied > open_rows[-1].sum() / 2):
+        raise InputError(
+            f"{name}: the amounts fall back towards zero. If they are increments, set cumulative to false. If "
+            "zeros stand for future cells, empty them. If the amounts really fall, set allow_falling to true."
+        )
+    note = Text(
+        "{name}: in {count:,} square(s) the last origin falls back to exactly 0. If that cell is unknown, empty it.",
+        "{name} : dans {count:,} carré(s), la dernière survenance retombe à 0. Si cette cellule est inconnue, videz-la.",
+        name=name,
+        count=int(emptied),
+    )
+    return (note,) if emptied else ()
+
+
+def _incomplete(labels: pd.DataFrame, name: str) -> tuple[Text, ...]:
+    """Name them, since one misspelt label is enough to cut a square in two."""
+    note = Text(
+        "{name}: {count:,} square(s) lack cells or differ in size: {squares}. Check the cells and the spelling.",
+        "{name} : {count:,} carré(s) incomplet(s) ou d'une autre taille : {squares}. Vérifiez cellules et libellés.",
+        name=name,
+        count=len(labels),
+        squares=listing(
+            quoted(f"{row.company} {row.segment}".strip()) for row in labels.itertuples()
+        ),
+    )
+    return (note,) if len(labels) else ()
 
 
 def _of_segment(table: Table, segment: str) -> Table:
@@ -141,7 +190,7 @@ def _of_segment(table: Table, segment: str) -> Table:
     found = table.frame["segment"]
     if not (found == segment).any():
         raise InputError(
-            f"{table.name}: no segment {quoted(segment)}. The file has {listing(map(quoted, found.unique()))}."
+            f"{table.name}: no segment {quoted(segment)}. The file has {listing(map(quoted, found.dropna().unique()))}."
         )
     return replace(table, frame=table.frame[found == segment])
 
@@ -151,6 +200,7 @@ def _placed(table: Table) -> pd.DataFrame:
     absent = {"company": "", "segment": "", "premium": np.nan}
     cells = table.frame.assign(**{k: v for k, v in absent.items() if k not in table.frame})
     cells = cells.rename_axis(index=None)
+    cells["segment"] = cells["segment"].fillna("")
     grain = cells["origin"].iloc[0].grain
     same_grain = pd.Series([origin.grain == grain for origin in cells["origin"]], cells.index)
     table.require(same_grain, "origin", f"is not a {grain}, as the first origin is.")
