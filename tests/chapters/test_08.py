@@ -20,7 +20,7 @@ def test_the_printed_rates_and_the_verdict_on_the_sample(default_run):
 
 def test_a_member_file_is_the_only_input_needed(tmp_path):
     members = synthetic_members(3000, seed=1, faults=False)
-    members = members[(members["cause"] != "age limit") & (members["entry_date"] < "2021-12-01")]
+    members = members[members["cause"] != "age limit"]
     members.to_csv(tmp_path / "members.csv", index=False)
     export = tmp_path / "prc.csv"
     done = run(

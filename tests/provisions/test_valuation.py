@@ -8,7 +8,7 @@ from cahier import InputError
 from cahier.provisions import acting_together, increasing_risk_provision
 from cahier.provisions.in_force import InForce, read_in_force
 from cahier.provisions.increasing_risk import Basis, rate_table
-from cahier.provisions.valuation import Valuation, age_limit_trial, age_spans
+from cahier.provisions.valuation import Valuation, age_limit_trial, at_ages
 
 AGES = np.arange(50, 65)
 ALONE = pd.Series(0.02 * 1.15 ** (AGES - 50), AGES), pd.Series(0.1, AGES)
@@ -95,8 +95,9 @@ def test_simulated_tables_are_converted_cut_and_independent_of_the_workers():
 
 
 def test_ages_are_told_as_runs():
-    spans = age_spans(pd.Series([True, False, True, True], range(30, 34)))
-    assert (spans, spans.french) == ("30, 32 to 33", "30, 32 à 33")
+    spans = at_ages(pd.Series([True, False, True, True], range(30, 34)))
+    assert (spans, spans.french) == ("at ages 30, 32 to 33", "aux âges de 30, 32 à 33 ans")
+    assert [at_ages(pd.Series({30: flag})) for flag in (True, False)] == ["at age 30", "at no age"]
 
 
 def test_a_french_file_of_members_in_force(tmp_path):

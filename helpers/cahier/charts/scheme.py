@@ -197,7 +197,8 @@ def _limit(axes: Axes, limit: pd.Series, label: str, style: Literal["--", ":"]) 
 
 
 def _years(axes: Axes) -> None:
-    axes.margins(x=0.01)
     theme.whole_axis(axes.xaxis)
     axes.grid(axis="x", visible=False)
     axes.use_sticky_edges = False
+    axes.margins(x=0.01, y=0.05)
+    axes.autoscale()

@@ -50,7 +50,7 @@ def advise(
                 "Le taux requis dépasse 100 % : c'est le tarif lui-même qu'il faudrait relever.",
             )
         )
-    if sum(opening.values()) < plan.by_year["floor"].iloc[0]:
+    if at_needed and sum(opening.values()) < plan.by_year["floor"].iloc[0]:
         warnings.append(
             Text(
                 "The provision opens below its floor. The rate shown restores it in one year, and may be eased afterwards.",
@@ -84,29 +84,29 @@ def _decision(account: Account, needed: float, holds: bool) -> Text:
 
 
 def _plan_warnings(plan: Equalisation, risk: ExhaustionRisk | None) -> list[Text]:
-    warnings = []
-    if plan.year_exhausted is not None:
-        warnings.append(
+    dry, breach = plan.year_exhausted, plan.first_year_below_floor
+    fates = []
+    if dry is not None:
+        fates.append(Text("runs out in {year}", "s'épuise en {year}", year=dry))
+    elif breach is not None:
+        fates.append(
             Text(
-                "At the planned call rate, the equalisation provision runs out in {year}.",
-                "Au taux d'appel prévu, la provision d'équilibre s'épuise en {year}.",
-                year=plan.year_exhausted,
+                "falls below its floor in {year}", "passe sous son plancher en {year}", year=breach
             )
         )
-    elif plan.first_year_below_floor is not None:
-        warnings.append(
+    if dry is None and risk is not None:
+        fates.append(
             Text(
-                "At the planned call rate, the equalisation provision falls below its floor in {year}.",
-                "Au taux d'appel prévu, la provision d'équilibre passe sous son plancher en {year}.",
-                year=plan.first_year_below_floor,
-            )
-        )
-    if risk is not None and plan.year_exhausted is None:
-        warnings.append(
-            Text(
-                "At the planned call rate, the provision runs out in {chance:.0%} of the simulated futures.",
-                "Au taux d'appel prévu, la provision s'épuise dans {chance:.0%} des futurs simulés.",
+                "runs out in {chance:.0%} of the simulated futures",
+                "s'épuise dans {chance:.0%} des futurs simulés",
                 chance=risk.probability,
             )
         )
-    return warnings
+    return [
+        Text(
+            "At the planned call rate, the equalisation provision {fate}.",
+            "Au taux d'appel prévu, la provision d'équilibre {fate}.",
+            fate=fate,
+        )
+        for fate in fates
+    ]

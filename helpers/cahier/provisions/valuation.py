@@ -146,9 +146,13 @@ def age_limit_trial(valuation: Valuation, limit: int) -> pd.Series:
     return pd.Series({"today": valuation.total, "younger_only": younger.total, "cover_ends": ended})
 
 
-def age_spans(chosen: pd.Series) -> Text:
-    """The ages at which a Series is true, as runs: "31 to 33, 55 to 67"."""
+def at_ages(chosen: pd.Series) -> Text:
+    """The ages at which a Series is true, in words: "at ages 31 to 33, 55 to 67"."""
+    if not chosen.any():
+        return Text("at no age", "à aucun âge")
     ages = chosen.index[chosen].to_numpy()
     runs = [run for run in np.split(ages, np.flatnonzero(np.diff(ages) > 1) + 1) if len(run)]
     english = ", ".join(f"{r[0]}" + f" to {r[-1]}" * (len(r) > 1) for r in runs)
-    return Text(english, english.replace(" to ", " à "))
+    if len(ages) == 1:
+        return Text(f"at age {english}", f"à {english} ans")
+    return Text(f"at ages {english}", f"aux âges de {english.replace(' to ', ' à ')} ans")
