@@ -74,6 +74,7 @@ def test_each_square_has_one_fate():
     trial = hide_future(read_squares(cells))
     fates = {"incomplete": 2, "empty": 1, "not_positive": 1, "no_scatter": 1, "tested": 2}
     assert trial.fates.to_dict() == fates
+    assert [note[0] for note in trial.notes] == ["2", "1", "1", "1"]
     assert [trial.triangle(case).origins[0] for case in (0, 1)] == [2001, 2010]
 
 

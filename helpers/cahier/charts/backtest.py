@@ -18,7 +18,7 @@ COLOURS = {
     "mack": theme.ESTIMATE,
     "mack_reserve": theme.SERIES[4],
     "odp_bootstrap": theme.ALTERNATIVE,
-    "mack_bootstrap": theme.SERIES[3],
+    "mack_bootstrap": theme.ESTIMATE,
     "calibrated": theme.REFERENCE,
 }
 _LABELS = {
@@ -154,6 +154,7 @@ def pp_plots(checks: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
                     shares,
                     where="post",
                     color=COLOURS[name],
+                    ls=":" if name == "mack_bootstrap" else "-",
                     lw=1.4,
                     label=RANGE_NAMES[name],
                 )
@@ -222,8 +223,13 @@ def earlier_valuations(table: pd.DataFrame, unit: str) -> Figure:
             label=f"{tr(RANGE_NAMES[name])}, 90 %",
         )
     axes.axhline(0, color=theme.MUTED, lw=1)
-    axes.plot(
-        places, gaps["outcome"], "o", color=theme.OBSERVED, ms=8, label=tr(_LABELS["outcome"])
+    axes.hlines(
+        gaps["outcome"],
+        places - 0.32,
+        places + 0.32,
+        theme.OBSERVED,
+        lw=3,
+        label=tr(_LABELS["outcome"]),
     )
     axes.use_sticky_edges = False
     axes.set_xlim(-0.7, len(table) - 0.3)

@@ -41,12 +41,16 @@ _SIZES = ("Smallest third", "Middle third", "Largest third")
 
 @dataclass(frozen=True, eq=False)
 class Backtest(Displayable):
-    """`reserves` holds each case's point estimates, and `verdicts` what `judge` found of each range."""
+    """`reserves` holds each case's point estimates, and `verdicts` what `judge` found of each range.
+
+    `refusals` counts the cases that a range could not take. `notes` adds all else that was left out or assumed.
+    """
 
     trial: Trial
     reserves: pd.DataFrame
     calibrated: SkewedStudent
     verdicts: Mapping[str, pd.DataFrame]
+    refusals: tuple[str, ...]
     notes: tuple[str, ...]
 
     @property
@@ -122,7 +126,7 @@ def backtest_squares(
         "mack_bootstrap": _bootstrapped(trial, "mack", simulations, seed, progress),
         "calibrated": judge(calibrated, cases),
     }
-    notes = [
+    refusals = tuple(
         Text(
             "{method} leaves out {count:,} of the {total:,} triangles: {cause}.",
             "{method} écarte {count:,} des {total:,} triangles : {cause}.",
@@ -133,8 +137,15 @@ def backtest_squares(
         )
         for name, cause in _REFUSALS.items()
         if len(verdicts[name]) < len(cases)
-    ]
-    return Backtest(trial, point_reserves(trial), calibrated, verdicts, (*squares.notes, *notes))
+    )
+    return Backtest(
+        trial,
+        point_reserves(trial),
+        calibrated,
+        verdicts,
+        refusals,
+        squares.notes + trial.notes + refusals,
+    )
 
 
 def point_reserves(trial: Trial) -> pd.DataFrame:

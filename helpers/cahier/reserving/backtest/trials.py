@@ -41,6 +41,20 @@ class Trial:
         """The link ratios that were known at the valuation."""
         return np.arange(self.values.shape[1] - 1) < self.last_column[:, None]
 
+    @property
+    def notes(self) -> tuple[Text, ...]:
+        """A count of the squares that were set aside, for each cause."""
+        return tuple(
+            Text(
+                "{count:,} square(s) left out of the back-test. {cause}.",
+                "{count:,} carré(s) écarté(s) du test rétrospectif. {cause}.",
+                count=count,
+                cause=FATES[fate],
+            )
+            for fate, count in self.fates.drop("tested").items()
+            if count
+        )
+
     def triangle(self, case: int) -> Triangle:
         """One case as it stood at the valuation."""
         known = np.arange(self.values.shape[1]) <= self.last_column[:, None]
