@@ -91,7 +91,7 @@ def boni_mali_history(
     triangle: Triangle, years: int, **choices: Unpack[MackChoices]
 ) -> pd.DataFrame:
     """The totals of `boni_mali` and its `std_error`, by closing. It goes back as far as the triangle allows."""
-    lines = {}
+    lines: dict[Any, dict[str, float]] = {}
     for _ in range(years):
         try:
             year = boni_mali(triangle, **choices)

@@ -100,7 +100,7 @@ def mack(
     observed = mack_kernel.observed_sigma2(values, weights, means)
     sigma2 = mack_kernel.mack_rule(observed) if last_sigma == "mack" else _log_linear(observed)
     ahead = mack_kernel.amounts_ahead(values, triangle.last_column, factors)
-    needed = ahead.any(axis=0)
+    needed = np.abs(ahead).sum(axis=0) > 0
     _refuse_unknown_sigmas(sigma2, needed, last_sigma)
     variance = mack_kernel.factor_variances(sigma2, weights, ahead, alpha)
     notes = [*ladder.notes, *_assumptions(pattern, observed, needed, volume, choices)]

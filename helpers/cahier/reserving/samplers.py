@@ -47,7 +47,7 @@ class OdpSampler:
         stack = np.empty((developments, origins, size))
         noise = np.sqrt(self.dispersion * self.fitted)
         for column in range(developments):
-            rows = np.count_nonzero(self.last_column >= column)
+            rows = int((self.last_column >= column).sum())
             cells = stack[column, :rows]
             np.multiply(resample(rng, self.pool, (rows, size)), noise[:rows, column, None], cells)
             cells += self.fitted[:rows, column, None]
