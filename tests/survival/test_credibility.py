@@ -53,7 +53,7 @@ def test_groups_that_are_alike_take_the_collective_ratio():
     fit = buhlmann_straub(pd.DataFrame([[8, 12, 0], [13, 7, 10]]), expected)
     assert list(fit.by_group["credibility"]) == [0, 0]
     assert list(fit.by_group["estimate"]) == [1, 1]
-    assert "no more than chance" in fit.notes[0]
+    assert "no more than their years" in fit.notes[0]
 
 
 @pytest.mark.parametrize(

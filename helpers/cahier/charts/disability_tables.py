@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
@@ -81,7 +82,7 @@ def continuance_curves(
 
 
 def _heat(
-    axes: Axes, frame: pd.DataFrame, title: str, colours: object, low: float, high: float
+    axes: Axes, frame: pd.DataFrame, title: str, colours: str | Colormap, low: float, high: float
 ) -> AxesImage:
     edges = (-0.5, frame.shape[1] - 0.5, frame.index[0] - 0.5, frame.index[-1] + 0.5)
     axes.set_title(title)
@@ -89,7 +90,7 @@ def _heat(
     theme.whole_axis(axes.yaxis)
     return axes.imshow(
         frame, colours, aspect="auto", origin="lower", extent=edges, vmin=low, vmax=high
-    )  # type: ignore[arg-type]
+    )
 
 
 def coefficient_maps(tables: Mapping[str, ContinuanceTable]) -> Figure:

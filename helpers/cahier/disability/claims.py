@@ -160,7 +160,7 @@ def synthetic_open_claims(continuance: ContinuanceTable, seed: int = 0) -> pd.Da
     generator, people = np.random.default_rng(seed), working_population()
     rates = np.column_stack([synthetic_incidence().at(people.index, sex) for sex in words.SEXES])
     yearly = 50_000 * (people * rates).sum(axis=1) / people.to_numpy().sum()
-    age = np.repeat(people.index, generator.poisson(10 * yearly)).to_numpy()
+    age = np.repeat(people.index.to_numpy(), generator.poisson(10 * yearly))
     elapsed = generator.uniform(0, 120, len(age))
     length = draw_durations(continuance, age, generator.random(len(age)))
     invalid = (length <= elapsed) & (generator.random(len(age)) < 0.5 * (length / 36) ** 1.5)

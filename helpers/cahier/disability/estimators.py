@@ -125,7 +125,8 @@ class Insurer:
         counts, worlds = self.late_counts(), self.worlds
         whole_cost = self.table.coefficients()[DEFERRED_MONTHS].to_numpy()
         unreported = lab.MONTH_DAYS[:12, None] * (1 - self._development[1][-12:])
-        mixed = self.mean_coefficient(np.arange(11.5, 0, -1)) @ unreported / unreported.sum(axis=0)
+        mix = unreported / np.maximum(unreported.sum(axis=0), 1e-9)
+        mixed = self.mean_coefficient(np.arange(11.5, 0, -1)) @ mix
         seen_cost = worlds.reported @ whole_cost / np.maximum(worlds.reported.sum(axis=1), 1)
         closed_cost = worlds.closed_cost / np.maximum(worlds.closed_count, 1)
         return pd.DataFrame(

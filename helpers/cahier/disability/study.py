@@ -25,6 +25,10 @@ from cahier.inputs.sheets import ReadOptions, frame_sheet
 from cahier.language import Text
 
 SAMPLE_NAME = Text("a synthetic spell file", "un fichier d'arrêts synthétique")
+_SYNTHETIC_GROSS_UP = Text(
+    "With no continuance_table, the incidence rates were brought to the first day by the synthetic one.",
+    "Faute de table de maintien, l'incidence est ramenée au premier jour par la table synthétique.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +153,8 @@ def disability_study(parameters: Any, reading: ReadOptions) -> DisabilityStudy:
         incidence = read_incidence(given["incidence_table"], **reading)
         if month := given.get("incidence_from_month", 0):
             incidence = incidence.from_first_day(continuance, month)
+            if "continuance_table" not in given:
+                incidence = replace(incidence, notes=(*incidence.notes, _SYNTHETIC_GROSS_UP))
     reference = Tables(
         continuance,
         dict.fromkeys(CAUSES, continuance),

@@ -67,8 +67,8 @@ def buhlmann_straub(actual: pd.DataFrame, expected: pd.DataFrame) -> Credibility
         }
     )
     alike = Text(
-        "The groups differ no more than chance would make them. Each takes the collective ratio.",
-        "Les groupes ne diffèrent pas plus que par hasard. Chacun reçoit le ratio collectif.",
+        "The groups differ no more than their years do. Each takes the collective ratio.",
+        "Les groupes ne diffèrent pas plus que leurs années. Chacun reçoit le ratio collectif.",
     )
     return Credibility(by_group, collective, within, between, () if between else (alike,))
 
