@@ -127,6 +127,10 @@ def test_chain_ladder_check_by_hand():
     )
 
 
+def test_chain_ladder_cannot_grow_from_zero():
+    assert np.isnan(chain_ladder_check(three_clients()).loc[2020, "chain_ladder"])
+
+
 def test_the_back_test_counts_the_two_years_and_does_not_see_them():
     model = sample_model()
     table = predicted_against_observed(model, Risks(), simulations=500)

@@ -54,6 +54,12 @@ def test_a_missing_year_is_filled_and_counted():
     assert any(note.startswith("2 client-year(s)") for note in model.portfolio.notes)
 
 
+def test_a_hard_space_makes_no_new_segment():
+    tables = three_tables()
+    tables["clients"]["segment"] = ["day clinic", "day\u00a0clinic", "day  clinic"]
+    assert list(read_portfolio(**tables, year=2020).cover_years.index) == ["day clinic"]
+
+
 def test_french_files(tmp_path):
     headers = {
         "clients": ["N° client", "Catégorie", "Date d'effet", "Date de résiliation"],

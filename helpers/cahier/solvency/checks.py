@@ -17,7 +17,7 @@ def chain_ladder_check(model: CoverModel) -> pd.DataFrame:
     """By termination year: the claims `reported`, and those still to come by each method.
 
     The triangle adds all segments up, and holds the termination years whose claims are all on file. The
-    model is counted over the same cells.
+    model is counted over the same cells. Chain ladder gives NaN where it would have to grow from zero.
     """
     year, cells = model.portfolio.year, model.terminated_cells
     years = pd.RangeIndex(model.first_year, year + 1, name="termination_year")
@@ -26,7 +26,11 @@ def chain_ladder_check(model: CoverModel) -> pd.DataFrame:
     cumulative = counts.reindex(index=years, columns=delays).fillna(0).cumsum(axis=1).to_numpy()
     last = np.minimum(year - years.to_numpy(), delays[-1])
     cumulative = np.where(delays <= last[:, None], cumulative, np.nan)
-    factors = kernel.development_factors(cumulative, kernel.known_pairs(cumulative))
+    used = kernel.known_pairs(cumulative)
+    before, after = kernel.pair_sums(cumulative, used)
+    factors = np.where(
+        (before == 0) & (after > 0), np.nan, kernel.development_factors(cumulative, used)
+    )
     reported = kernel.latest_cells(cumulative, last)
     stock = model.cells[(model.cells["part"] == "past") & (model.cells["delay"] <= delays[-1])]
     columns = {

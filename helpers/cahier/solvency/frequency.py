@@ -111,7 +111,8 @@ def fit_frequencies(
         )
     cells = cells.assign(group=-1)
     groups: dict[tuple[str, str], tuple[int, float]] = {}
-    by_delay, borrowed = {}, []
+    by_delay: dict[tuple[object, int], int] = {}
+    borrowed = []
     for segment, length in cover_years.items():
         own = cells["segment"] == segment
         exposed = np.unique(cells.loc[own & (cells["exposure"] > 0), "delay"])

@@ -133,6 +133,7 @@ def read_costs(
 def _read_clients(source: Source, options: ReadOptions) -> Table:
     table = read_table(source, _CLIENT_FIELDS, **options)
     frame = table.frame
+    frame["segment"] = frame["segment"].str.split().str.join(" ")  # a hard space is no new segment
     table.require(
         ~frame["client_id"].duplicated(),
         "client_id",
