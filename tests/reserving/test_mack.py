@@ -215,5 +215,6 @@ def test_warnings_come_only_when_there_is_a_reason():
     assert model_warnings(mack(triangle), "paid") == []
     assert "In 2010 the origins moved together" in model_warnings(mack(shocked), "paid")[0]
     assert "tail" in model_warnings(mack(triangle, tail=1.1, tail_std_error=0.001), "paid")[0]
+    assert "stands at zero" in model_warnings(mack(triangle_of([*B[:3], [0]])), "paid")[0]
     exact = mack(triangle_of([[100, 200, 300, 330], [110, 220, 330], [120, 240], [130]]))
     assert "no scatter" in model_warnings(exact, "paid")[0]

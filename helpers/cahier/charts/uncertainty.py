@@ -232,12 +232,7 @@ def ranges(laws: Mapping[str, Any], reserve: float, unit: str) -> Figure:
 def outcome_ranks(ranks: Mapping[str, np.ndarray]) -> Figure:
     """Where the true outcomes fell in their predicted distributions. An honest range gives a flat chart."""
     figure, grid = theme.panels(
-        1,
-        len(ranks),
-        x="Percentile of the outcome",
-        y="Share of the worlds",
-        height=3.1,
-        sharey=True,
+        1, len(ranks), x="Percentile of the outcome", y="Worlds", height=3.1, sharey=True
     )
     for axes, (story, values) in zip(grid, ranks.items(), strict=True):
         shares = np.histogram(values, 20, (0, 1))[0] / len(values)

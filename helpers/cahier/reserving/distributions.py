@@ -73,8 +73,8 @@ def fitted_law(
     if std_error <= mean:
         return Lognormal(mean, std_error)
     note = Text(
-        "The reserve is smaller than its error, so the normal law replaces the lognormal.",
-        "La provision est inférieure à son erreur : la loi normale remplace la loi log-normale.",
+        "Where a reserve is smaller than its error, the normal law replaces the lognormal.",
+        "Lorsqu'une provision est inférieure à son erreur, la loi normale remplace la loi log-normale.",
     )
     return Normal(mean, std_error, (note,))
 

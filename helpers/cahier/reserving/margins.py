@@ -18,7 +18,7 @@ from cahier.results import Displayable
 class RiskMargin(Displayable):
     """`by_origin` holds each origin's `stand_alone` margin, and two ways to share out the `total`.
 
-    `pro_rata` scales the stand-alone margins down. `covariance` follows what each origin adds to the
+    `pro_rata` follows the stand-alone margins. `covariance` follows what each origin adds to the
     variance of the total.
     """
 

@@ -85,6 +85,11 @@ def _doubts(fit: Mack) -> list[Text]:
             "Le triangle ne montre aucune dispersion : le risque mesuré est nul, pas le risque réel.",
         ),
         (
+            ((fit.latest == 0) & (fit.pattern.paid_share < 0.9)).any(),
+            "A young origin stands at zero: chain ladder gives it no reserve and no risk.",
+            "Une survenance récente est à zéro : chain ladder ne lui donne ni provision ni risque.",
+        ),
+        (
             growth_from_zero(fit.pattern).any(),
             "Some origins grow from zero, which Mack's model cannot measure: its error is too low.",
             "Des survenances partent de zéro, ce que le modèle de Mack ne mesure pas : son erreur est trop faible.",
