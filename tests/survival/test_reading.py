@@ -167,6 +167,7 @@ def test_causes_are_read(codes, causes, outcomes):
         (["chômage", "décès"], None, "'décès' is unknown"),
         ([1, 2], {2: "claim"}, "'1' is unknown"),
         ([1, -1], None, "'-1' is unknown"),
+        (["claim", "-", "?"], None, r"meaning of '\?' is unknown"),
         ([1], {1: "death"}, "not one of claim, lapse, censored"),
     ],
 )

@@ -1,6 +1,7 @@
 """Figures of exposure, survival curves and crude rates."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,13 @@ LABELS = {
     "nelson_aalen": "Nelson-Aalen",
     "std_error": "Greenwood error",
     **DECREMENT_NAMES,
+}
+_BAND: dict[str, Any] = {
+    "step": "post",
+    "label": "95 % band",
+    "color": theme.ESTIMATE,
+    "alpha": theme.BAND_ALPHA,
+    "linewidth": 0,
 }
 _ENDS = {
     "claim": ("X", "Claim"),
@@ -107,8 +115,7 @@ def survival_curves(
     ages = np.linspace(start, curve.end, 900)
     steps = curve.at(ages)
     axes.step(ages, steps["survival"], where="post", color=theme.ESTIMATE, label="Kaplan-Meier")
-    band = {"color": theme.ESTIMATE, "alpha": theme.BAND_ALPHA, "linewidth": 0}
-    axes.fill_between(ages, steps["low"], steps["high"], step="post", label="95 % band", **band)
+    axes.fill_between(ages, steps["low"], steps["high"], **_BAND)
     for colour, (label, other) in zip(
         (theme.ADVERSE, theme.ALTERNATIVE), (others or {}).items(), strict=False
     ):
@@ -130,8 +137,7 @@ def cumulative_hazard(curve: SurvivalCurve, start: int) -> Figure:
     total = steps["cumulative_hazard"]
     spread = np.exp(1.96 * steps["cumulative_hazard_se"] / total.where(total > 0))
     axes.step(ages, total, where="post", color=theme.ESTIMATE, label="Nelson-Aalen")
-    band = {"color": theme.ESTIMATE, "alpha": theme.BAND_ALPHA, "linewidth": 0}
-    axes.fill_between(ages, total / spread, total * spread, step="post", label="95 % band", **band)
+    axes.fill_between(ages, total / spread, total * spread, **_BAND)
     other = -np.log(steps["survival"].where(steps["survival"] > 0))
     axes.step(
         ages,

@@ -49,7 +49,7 @@ class Factor:
             )
             diagonal[start : start + count] = (root**2).sum(axis=1)
             # A square root of the inverse is carried, since the inverse itself loses twice the digits.
-            root = np.linalg.qr(root[:band].T, mode="r").T
+            root = qr(root[:band].T, mode="r", check_finite=False)[0][:band].T
         return diagonal
 
 

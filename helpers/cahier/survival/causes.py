@@ -8,7 +8,7 @@ import pandas as pd
 
 from cahier.errors import InputError, listing, quoted
 from cahier.inputs.tables import Table
-from cahier.inputs.words import as_text, is_blank, plain
+from cahier.inputs.words import as_text, is_blank, is_dash, plain
 from cahier.language import Text
 from cahier.survival.census import Cause
 
@@ -25,11 +25,11 @@ _CENSORED |= {"active", "actif", "in force", "en cours", "present"}
 
 def _key(code: object) -> str:
     """Spellings of one code meet: 1 and 1.0, Chômage and CHOMAGE. The sign of -1 is kept."""
-    text = "" if is_blank(code) else as_text(code).strip()
+    text = "" if is_blank(code) or is_dash(code) else as_text(code).strip()
     try:
         return f"{float(text.replace(',', '.')):.15g}"
     except ValueError:
-        return plain(text)
+        return plain(text) or text
 
 
 def read_causes(

@@ -94,12 +94,13 @@ def from_dates(
     sorting.leave_out(entry == closing, Text("Joined as the window closed", "Entrées à sa clôture"))
     sorting.require_some()
     kept = sorting.kept
+    born = birth[kept]
     records = pd.DataFrame(
         {
-            "entry_age": exact_ages(birth[kept], first[kept]).round(TIE_DECIMALS),
-            "exit_age": exact_ages(birth[kept], last[kept]).round(TIE_DECIMALS),
+            "entry_age": exact_ages(born, first[kept]).round(TIE_DECIMALS),
+            "exit_age": exact_ages(born, last[kept]).round(TIE_DECIMALS),
             "cause": cause.where(gone, "censored").array[kept],
-            "birth_date": birth[kept],
+            "birth_date": frame["birth_date"].to_numpy()[kept],
         },
         frame.index[kept],
         copy=False,

@@ -7,7 +7,6 @@ before, holds the exits of both days, and meets the next window with neither gap
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from cahier.errors import InputError
 from cahier.inputs.dates import date_readings
@@ -21,22 +20,20 @@ def exact_ages(birth: np.ndarray, day: np.ndarray) -> np.ndarray:
     """Birthdays passed, plus the share of the current year of age. 29 February falls on 1 March if need be."""
     if not len(birth):
         return np.empty(0)
-    birth, day = birth.astype("datetime64[D]"), day.astype("datetime64[D]").astype(np.int64)
-    ranks, births = pd.factorize(birth.astype(np.int64))
-    month = births.astype("datetime64[D]").astype("datetime64[M]")
-    into_month = (births - month.astype("datetime64[D]").astype(np.int64))[ranks]
-    years = np.floor((day - birth.astype(np.int64)) / 365.2425).astype(np.int64)
-    months = month.astype(np.int64)[ranks] + 12 * years
-    # Calendar arithmetic is slow, so it is done once for each month and looked up.
-    first = months.min() - 12
-    starts = np.arange(first, months.max() + 25).astype("datetime64[M]").astype("datetime64[D]")
-
-    def birthday(shift: np.ndarray | int) -> np.ndarray:
-        return starts.view(np.int64)[months - first + 12 * shift] + into_month
-
-    shift = (day >= birthday(1)).astype(np.int64) - (day < birthday(0))
-    last, following = birthday(shift), birthday(shift + 1)
-    return years + shift + (day - last) / (following - last)
+    born, now = (d.astype("datetime64[D]", copy=False).view(np.int64) for d in (birth, day))
+    # Calendar arithmetic is slow, so it is done once for each day of the span and looked up.
+    origin = min(born.min(), now.min()) - 400
+    span = np.arange(origin, max(born.max(), now.max()) + 400)
+    months = span.astype("datetime64[D]").astype("datetime64[M]")
+    starts = (np.unique(months).astype("datetime64[D]").view(np.int64) - origin).astype(np.int32)
+    month = (months - months[0]).astype(np.int32)
+    # On a calendar whose months all have 32 days, whole years are a plain division.
+    even = (32 * month + np.arange(len(span)) - starts[month]).astype(np.int32)
+    born, now = even[born - origin], now - origin
+    years = (even[now] - born) // (12 * 32)
+    birth_month, into_month = (born >> 5) + 12 * years, born & 31
+    last, following = starts[birth_month], starts[birth_month + 12]
+    return years + (now - last - into_month) / (following - last)
 
 
 def checked_day(value: object, name: str) -> np.datetime64 | None:
