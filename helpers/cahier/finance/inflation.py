@@ -62,9 +62,9 @@ class Inflation:
 
     def rates(self, noise: np.ndarray) -> np.ndarray:
         """The rates of years 1, 2, ... for standard normal `noise`, whose last axis is the year."""
-        gaps = np.empty(np.shape(noise))
+        gaps = np.empty(noise.shape)
         gap = np.asarray(self.start - self.mean)
-        for year in range(gaps.shape[-1]):
+        for year in range(noise.shape[-1]):
             gap = gaps[..., year] = self.persistence * gap + self.volatility * noise[..., year]
         return self.mean + gaps
 
@@ -79,8 +79,9 @@ class Inflation:
         for n in range(2, size, 2):
             noise[n] = noise[n - 2] * (n - 1) * self.volatility**2
         step = np.zeros((size, size))
-        for n, j in zip(*np.tril_indices(size), strict=True):
-            step[n, j] = comb(n, j) * self.persistence**j * noise[n - j]
+        for n in range(size):
+            for j in range(n + 1):
+                step[n, j] = comb(n, j) * self.persistence**j * noise[n - j]
         moments = (self.start - self.mean) ** np.arange(size, dtype=float)
         index = [1.0]
         for _ in range(years):

@@ -1,12 +1,14 @@
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from cahier import InputError
 from cahier.disability import synthetic_continuance
 from cahier.disability.projection import embedded_value, expected_run_off
-from cahier.disability.projection.study import projection_study, valuation_warnings
+from cahier.disability.projection.doubts import valuation_warnings
+from cahier.disability.projection.study import projection_study
 from cahier.inputs.catalogue import chapters, find_chapter
 
 
@@ -42,7 +44,13 @@ def test_a_users_policies_never_meet_the_samples_curve_or_net_assets(files):
     assert any("paid up to month 24" in note for note in study.notes)
     value = embedded_value(study.portfolio, study.basis, study.economy, **study.capital)
     warnings = valuation_warnings(p, study, value)
-    starts = ["First-year claims", "Future results are a loss", "Nothing is disc", "No net assets"]
+    starts = [
+        "First-year claims",
+        "Future results are a loss",
+        "Nothing is disc",
+        "Some expense",
+        "No net assets",
+    ]
     assert all(text.startswith(start) for text, start in zip(warnings, starts, strict=True))
     assert max(len(text.french) for text in warnings) < 130
 
@@ -67,3 +75,13 @@ def test_a_history_replaces_the_inflation_parameters(files, tmp_path):
     _, study = study_of(**files, inflation_history=tmp_path / "i.csv", inflation_last_year=2008)
     assert study.economy.inflation.start == 0.04
     assert any("its rate of 2008" in note for note in study.notes)
+
+
+def test_spells_that_end_far_too_soon_are_doubted(files, tmp_path):
+    start = pd.date_range("2020-01-01", periods=400)
+    spells = {"birth_date": "1970-05-20", "occurrence_date": start, "outcome": "recovered"}
+    spells["exit_date"] = start + pd.to_timedelta(1 + np.arange(400) % 9, "D")
+    pd.DataFrame(spells).to_csv(tmp_path / "spells.csv", index=False)
+    _, study = study_of(**files, spells=tmp_path / "spells.csv")
+    assert study.doubts[0].startswith("Implausible")
+    assert study.basis.continuance[0, 50, 1] < study.reference.continuance[0, 50, 1]

@@ -106,7 +106,12 @@ def read_policies(
     lives["cause"], lives["months_in_claim"] = ACTIVE, months.fillna(0).astype(int)
     if months.notna().any():
         labels = frame.reindex(columns=["cause"])["cause"].astype(object)[months.notna()]
-        cause, unclear = causes(labels, table.name)
+        note(
+            labels.isna(),
+            "{count:,} open claim(s) have no cause, and count as illness.",
+            "{count:,} arrêt(s) en cours sans cause comptent en maladie.",
+        )
+        cause, unclear = causes(labels.where(labels.notna(), "illness"), table.name)
         lives.loc[cause.index, "cause"] = cause.map(CAUSES.index)
         notes += unclear
     else:
@@ -173,7 +178,9 @@ def _one_of(table: Table, *names: str) -> str:
     """The first of these columns that the file has. It must have no empty cell."""
     for name in names:
         if name in table.frame:
-            table.require(table.frame[name].notna(), name, "is empty. Give its value.")
+            table.require(
+                table.frame[name].notna(), name, "is no value. Give one, or remove the row."
+            )
             return name
     raise InputError(
         f"{table.name}: no column for {' or '.join(names)}. Rename one, or name it in the "

@@ -3,9 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
+from cahier.disability.comparison import implausible
 from cahier.disability.incidence import IncidenceTable, read_incidence
 from cahier.disability.projection import sample
 from cahier.disability.projection.accounting import Economy
@@ -13,7 +11,6 @@ from cahier.disability.projection.basis import Basis
 from cahier.disability.projection.mortality import FIRST_YEAR, LAST_GENERATION
 from cahier.disability.projection.policies import read_lapse_table, read_policies
 from cahier.disability.projection.portfolio import Portfolio
-from cahier.disability.projection.valuation import EmbeddedValue
 from cahier.disability.study import DisabilityStudy, Tables, disability_study
 from cahier.disability.vocabulary import MONTHS
 from cahier.errors import InputError
@@ -53,6 +50,7 @@ class ProjectionStudy:
     tables_name: Text
     curve_name: Text
     notes: tuple[str, ...]
+    doubts: tuple[str, ...]
 
 
 def projection_study(p: Any, reading: ReadOptions) -> ProjectionStudy:
@@ -87,6 +85,10 @@ def projection_study(p: Any, reading: ReadOptions) -> ProjectionStudy:
     fit = _inflation_fit(p, portfolio, reading)
     notes = (*portfolio.notes, *tables.notes, *incidence.notes, *lapse_notes, *curve.notes)
     notes += _limits(portfolio, basis, tables, incidence)
+    doubt = None
+    if p.spells:
+        notes += study.reference.continuance.notes
+        doubt = implausible(study.pooled, study.reference.continuance, not p.continuance_table)
     return ProjectionStudy(
         portfolio=portfolio,
         provenance="user" if p.policies else "synthetic",
@@ -101,6 +103,7 @@ def projection_study(p: Any, reading: ReadOptions) -> ProjectionStudy:
         tables_name=tables_name,
         curve_name=curve_name,
         notes=notes + (fit.notes if p.inflation_history else ()),
+        doubts=(doubt,) if doubt else (),
     )
 
 
@@ -216,31 +219,3 @@ def _limits(
             )
         )
     return tuple(notes)
-
-
-def valuation_warnings(p: Any, study: ProjectionStudy, value: EmbeddedValue) -> list[Text]:
-    """Reasons to doubt the value, the gravest first."""
-    year = pd.Series({name: line[0] for name, line in value.accounts.lines.items()})
-    cost = -(year["benefits"] + year["reserve_release"])
-    ratio = cost / year["premiums"] if year["premiums"] else np.inf
-    rates = study.economy.curve.rates
-    found = {
-        Text(
-            "First-year claims are {ratio:.0%} of premiums: check the tables and the period of the amounts.",
-            "Le S/P de première année est de {ratio:.0%} : vérifier les tables et la périodicité des montants.",
-            ratio=ratio,
-        ): not 0.2 <= ratio <= 1.2,
-        Text(
-            "Future results are a loss overall: review the tariff, and the need for a provision.",
-            "Les résultats futurs sont déficitaires : revoir le tarif et le besoin d'une provision.",
-        ): value.bridge["pvfp"] < 0,
-        Text(
-            "Net assets do not cover the required capital.",
-            "L'actif net ne couvre pas le capital requis.",
-        ): value.bridge["free_surplus"] < 0,
-        Text(
-            "Nothing is discounted: without a risk-free curve the value is not market-consistent.",
-            "Aucune actualisation : sans courbe sans risque, la valeur n'est pas cohérente avec le marché.",
-        ): not p.curve and not rates.any(),
-    }
-    return [*(text for text, holds in found.items() if holds), *value.notes]  # type: ignore[list-item]
