@@ -10,7 +10,7 @@ from cahier.errors import InputError, listing, quoted
 from cahier.solvency.model import PARTS, CoverModel
 from cahier.solvency.terminations import draw_leavers, exposure_of
 
-_NUMBERS_IN_A_CHUNK = 1_000_000  # leavers and cells: a few megabytes for each array
+_NUMBERS_IN_A_CHUNK = 400_000  # leavers and cells; with more, threads spend their time paging
 
 
 @dataclass(frozen=True)
