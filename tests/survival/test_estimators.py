@@ -29,6 +29,7 @@ def test_a_gap_with_no_exposure_is_crossed_and_reported():
     assert rates["exposure"].tolist() == [2, 1, 0, 0, 2, 1]
     np.testing.assert_array_equal(rates["kaplan_meier"], [0.5, 0, np.nan, np.nan, 0.5, 0])
     assert "no exposure: 2–4" in curve.notes[0]
+    assert lifelines_curve(records, records["event"]) is None, "lifelines stops here"
     assert "no exposure: 2–4" in repr(rates)
     assert "no exposure: 2–4" in rates._repr_html_()
 
