@@ -56,8 +56,8 @@ def _band(axes: Axes, x: np.ndarray, paths: np.ndarray, label: str) -> None:
 
 def age_pyramid(portfolio: Portfolio) -> Figure:
     """Lives by whole age, women on top of men."""
-    lives = portfolio.lives
-    heads = lives.groupby([lives["age_months"] // 12, "sex"])["count"].sum().unstack(fill_value=0)
+    lives = portfolio.lives.assign(age=portfolio.lives["age_months"] // 12)
+    heads = lives.groupby(["age", "sex"])["count"].sum().unstack(fill_value=0)
     heads = heads.reindex(columns=[0, 1], fill_value=0)
     figure, axes = theme.canvas(x="Age", y="Lives", height=2.8)
     axes.bar(heads.index, heads[0], color=theme.OBSERVED, label="Men")

@@ -69,7 +69,7 @@ def future_durations(portfolio: Portfolio, basis: Basis, band: int = 10) -> pd.S
     lives = portfolio.lives[portfolio.lives["cause"] == ACTIVE]
     lives = lives.assign(monthly_benefit=1.0, **dict.fromkeys(DEFERRED, 0.0))
     durations = {}
-    for start, rows in lives.groupby(lives["age_months"] // (12 * band) * band):
+    for start, rows in lives.groupby(lives["age_months"].to_numpy() // (12 * band) * band):
         volumes = expected_run_off(replace(portfolio, lives=rows), replace(basis, lapse_ceiling=0))
         durations[start] = volumes["benefits"].sum() / (volumes["claims"].sum() or np.nan)
     return pd.Series(durations, name="months", dtype=float).rename_axis("age")

@@ -79,8 +79,8 @@ class Portfolio(Displayable):
                 "yearly_premiums": count * 12 * lives["monthly_premium"],
             }
         )
-        table = sums.groupby(lives["sex"].map({0: "Men", 1: "Women"})).sum()
+        table = sums.groupby(np.where(lives["sex"], "Women", "Men")).sum()
         table.loc["All"] = table.sum()
         means = ["mean_age", "mean_monthly_benefit"]
         table[means] = table[means].div(table["lives"], axis="index")
-        return table
+        return table.rename_axis("sex")
