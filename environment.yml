@@ -24,6 +24,7 @@ dependencies:
   - pyarrow>=17
   - pydantic>=2.9
   - pygments>=2.18
+  - pyreadstat>=1.3.3
   - python-calamine>=0.4
   - pyyaml>=6
   - rich>=13

@@ -144,8 +144,12 @@ def _grid(rows: list[list[object]] | list[list[str]], lines: range | list[int]) 
 
 def _typed_file(path: Path, form: Form, encoding: str | None) -> pd.DataFrame:
     try:
-        if form == "sas":
-            return pd.read_sas(path, format="sas7bdat", encoding=encoding or "infer")
+        if form == "sas":  # pandas.read_sas cuts the last headers of files that R wrote
+            from pyreadstat import read_sas7bdat
+
+            with path.open("rb") as stream:
+                frame, _ = read_sas7bdat(stream, dates_as_pandas_datetime=True, encoding=encoding)
+            return frame
         from pyarrow import parquet
 
         with parquet.ParquetFile(path) as file:
