@@ -63,7 +63,7 @@ def run(
         console.print(f"Warning: no chapter of this run uses {', '.join(unused)}.")
     if any(entry.path.resolve().parent != shipped("notebooks").resolve() for entry in chosen):
         console.print(f"Using the notebooks in {copies}")
-    console.print(f"Running {len(chosen)} chapter(s)")
+    console.print(f"Running {len(chosen)} chapter{'s' * (len(chosen) > 1)}")
     try:
         page = run_study(study, chosen, book, out, jobs or min(os.cpu_count() or 1, 8), console)
     except ChapterError as error:

@@ -184,6 +184,14 @@ def test_arbitrary_bytes(tmp_path, road, start, rest):
             assert reader(path) is not None
 
 
+def test_labels_that_look_alike_are_one_segment(tmp_path, road):
+    labels = ["Sant\u00e9 A", "Sante\u0301 A", "Sant\u00e9\u00a0A\u00a0"]
+    rows = [f"2021-01-0{day},2021-02-01,10,{label}" for day, label in enumerate(labels, start=1)]
+    path = tmp_path / "l.csv"
+    path.write_text("\n".join(["occurrence_date,payment_date,amount,segment", *rows]), "utf-8")
+    assert triangle_from_ledger(path, "2021-12-31", segment=labels[0]).latest.sum() == 30
+
+
 def test_a_sas_ledger_counts_days_from_1960():
     """The file holds three invented payments, with unformatted dates. It was written with ReadStat."""
     rows = [

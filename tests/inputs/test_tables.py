@@ -148,3 +148,8 @@ def test_exported_text_stays_text_and_reads_back(tmp_path, name):
             -1,
         ]
     assert list(read_table(tmp_path / name, FIELDS).frame["name"]) == labels
+
+
+def test_rows_that_all_pass_for_notes_are_named(read):
+    with pytest.raises(InputError, match="no row of data.*2 'Motor fleet'.*filled in"):
+        read("name,amount\nMotor fleet,\n")

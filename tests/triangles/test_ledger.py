@@ -42,7 +42,10 @@ def test_the_valuation_date_is_the_users_and_an_empty_origin_stays(ledger):
 
 
 def test_every_row_has_one_fate(ledger):
-    dirt = "\nC,K1,2020-01-01,,1000\nD,K1,2020-05-01,2020-01-01,7\nE,K1,2020-01-01,2020-02-02,n.c.\nF,K1,2021-01-01,2022-01-05,20\n"
+    dirt = (
+        "\nC,K1,2020-01-01,,1000\nD,K1,2020-05-01,2020-01-01,7\nE,K1,2020-01-01,2020-02-02,n.c.\n"
+    )
+    dirt += "F,K1,2021-01-01,2022-01-05,20\n"
     payments = ledger("Journal\n" + HEAD + ROWS + dirt + "G,K1,,,3\nTotal,,,,2230.10\n").payments
     assert payments.reconciliation.to_dict("list") == {
         "rows": [3, 4, 1],

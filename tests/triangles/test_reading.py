@@ -143,3 +143,11 @@ def test_premiums_add_up_by_client_only():
     }
     with pytest.raises(InputError, match="row 2.*repeated"):
         read_premiums(frame)
+
+
+def test_a_spreadsheet_error_is_no_development(tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "origin,development,value\n2020,#DIV/0!,5\n2020,1,8\n2021,0,6\n"
+    )
+    with pytest.raises(InputError, match="line 2.*#DIV/0!"):
+        read_triangle(tmp_path / "t.csv")

@@ -50,9 +50,8 @@ class Chapter:
         self._results: dict[str, float] = {}
         self._checks: list[str] = []
         self._for_committee = False
-        pd.set_option(
-            "display.max_rows", None, "display.max_columns", None, "display.max_colwidth", None
-        )
+        pd.set_option("display.max_columns", None, "display.max_colwidth", None)
+        pd.set_option("display.max_rows", 500)
         np.set_printoptions(legacy="1.25", suppress=True)  # 3.25, not np.float64(3.25)
         warnings.showwarning = self._plain_warning
         for category in (

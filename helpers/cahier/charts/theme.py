@@ -1,6 +1,7 @@
 """Colours, type and axes. A colour means the same in every chapter (Okabe and Ito's palette)."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import matplotlib as mpl
@@ -123,10 +124,13 @@ def _decimals(axis: Any, value: float, scale: float = 1) -> int:
     ticks = (
         np.array([value]) if axis.get_scale() != "linear" else np.asarray(axis.get_majorticklocs())
     )
-    size = np.abs(ticks * scale).max(initial=0) * 1e-7
-    return next(
-        (d for d in range(9) if np.allclose(np.round(ticks * scale, d), ticks * scale, 0, size)), 9
-    )
+    return _decimals_of(tuple((ticks * scale).tolist()))
+
+
+@lru_cache(maxsize=256)
+def _decimals_of(ticks: tuple[float, ...]) -> int:
+    slack = max(map(abs, ticks), default=0) * 1e-7
+    return next((d for d in range(9) if all(abs(round(t, d) - t) <= slack for t in ticks)), 9)
 
 
 def finish(figure: Figure) -> None:

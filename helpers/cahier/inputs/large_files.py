@@ -149,7 +149,7 @@ class _Text(LargeFile):
         self, encoding: str = "utf-8-sig", errors: str = "replace"
     ) -> Iterator[io.TextIOWrapper]:
         with text_files.open_bytes(self.path) as file:
-            yield io.TextIOWrapper(file, encoding, errors)  # type: ignore[type-var]
+            yield io.TextIOWrapper(file, encoding, errors)  # type: ignore[arg-type]
 
     def _rewrite(self) -> None:
         """DuckDB wants UTF-8 and one kind of line ending."""

@@ -13,8 +13,8 @@ from cahier.inputs.columns import can_read, convert
 from cahier.inputs.fields import Field, Header, candidate_headers, find_header, has_fields
 from cahier.inputs.periods import Period, parse_period
 from cahier.inputs.sheets import ReadOptions, Sheet, Source, open_sheet
-from cahier.inputs.tables import check_widths, data_rows, left_out_notes
-from cahier.inputs.words import as_text, is_blank, is_total, plain
+from cahier.inputs.tables import check_widths, data_rows, left_out_notes, no_data
+from cahier.inputs.words import as_text, is_blank, is_spreadsheet_error, is_total, plain
 from cahier.language import Text
 
 MAX_SIDE = 1200
@@ -93,7 +93,7 @@ def read_matrix(
     if where:
         body = _kept(sheet, body, header, *where)
     if body.empty:
-        raise InputError(f"{sheet.name}: there is no row of data under the header.")
+        raise no_data(sheet, left_out)
 
     value_positions = steps or [header.positions[value.name]]
     cells = body[value_positions].astype(object).stack(future_stack=True)
@@ -170,6 +170,8 @@ def _step(cell: object) -> int | Period | None:
     period = parse_period(cell)
     if period and period.year > MAX_SIDE:
         return period
+    if is_spreadsheet_error(cell):  # the 0 of #DIV/0! is no step
+        return None
     text = as_text(cell)
     if plain(text) == "n":
         return 0

@@ -18,7 +18,6 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from cahier.errors import InputError
 from cahier.inputs.columns import Distinct, interpret
 from cahier.inputs.conventions import DECIMAL, Evidence
 from cahier.inputs.dates import CLOCK, date_readings
@@ -26,7 +25,7 @@ from cahier.inputs.fields import Field
 from cahier.inputs.large_files import LargeFile, open_large
 from cahier.inputs.numerals import number_readings
 from cahier.inputs.sheets import ReadOptions, Source
-from cahier.inputs.tables import data_rows, fault, read_table
+from cahier.inputs.tables import data_rows, fault, no_data, read_table
 from cahier.inputs.words import as_text, is_blank
 
 MONEY = "DECIMAL(18, 6)"  # sums are exact, so that a reconciliation holds to the cent
@@ -154,6 +153,13 @@ def _plain_date(cell: str, large: LargeFile, field: Field) -> tuple[str, str]:
     return f"strlen({cell}) = 10 AND {cell} LIKE '____-%'", f"TRY_CAST({cell} AS DATE)"
 
 
+def _uniform_text(cell: str) -> str:
+    """SQL for `words.uniform`, and a trim. Both are slow, so they touch only the cells that may need them."""
+    doubtful = f"prefix({cell}, ' ') OR suffix({cell}, ' ') OR strlen({cell}) > length({cell})"
+    spaced = f"replace(replace(nfc_normalize({cell}), '\u00a0', ' '), '\u202f', ' ')"
+    return f"CASE WHEN {doubtful} THEN nullif(trim({spaced}), '') ELSE {cell} END"
+
+
 def _scan_large(
     db: Database, view: str, large: LargeFile, fields: Sequence[Field], options: ReadOptions
 ) -> tuple[str, ...]:
@@ -163,11 +169,8 @@ def _scan_large(
     columns, evidence = [f"{large.overflow} AS overflow"], {}
     for field in found:
         cell, name = f"c{positions[field.name]}", field.name
-        if field.kind == "text":  # trim() is slow, and seldom needed
-            padded = f"prefix({cell}, ' ') OR suffix({cell}, ' ')"
-            columns.append(
-                f"CASE WHEN {padded} THEN nullif(trim({cell}), '') ELSE {cell} END AS {name}"
-            )
+        if field.kind == "text":
+            columns.append(f"{_uniform_text(cell)} AS {name}")
             continue
         if field.kind == "number":
             plain, value, evidence[name] = _plain_amount(cell, large, field, options.get("decimal"))
@@ -271,5 +274,5 @@ def _drop_furniture(
         f"DELETE FROM {view}_raw WHERE rowid IN (SELECT unnest(?::BIGINT[]))", [gone]
     )
     if not db.frame(f"SELECT count(*) AS n FROM {view}_raw")["n"][0]:
-        raise InputError(f"{sheet.name}: there is no row of data under the header.")
+        raise no_data(sheet, notes)
     return notes

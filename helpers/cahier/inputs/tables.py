@@ -67,7 +67,7 @@ def read_table(
     found = [field for field in fields if field.name in header.positions]
     body, furniture_notes = data_rows(sheet, header, found)
     if body.empty:
-        raise InputError(f"{sheet.name}: there is no row of data under the header.")
+        raise no_data(sheet, furniture_notes)
     values, notes = convert(
         {
             field.name: (field.kind, _cells(sheet, body[header.positions[field.name]], field))
@@ -212,6 +212,14 @@ def check_widths(sheet: Sheet, header: Sequence[object], body: pd.DataFrame) -> 
     spilling = (beyond.notna() & beyond.ne("")).any(axis=1)
     if sheet.separator and spilling.any():
         raise too_many_cells(sheet.place(spilling.idxmax()), width, sheet.separator)
+
+
+def no_data(sheet: Sheet, left_out: Sequence[str]) -> InputError:
+    """Rows that all passed for notes have nothing readable in the wanted columns: say so."""
+    hint = " Check that the columns which the study reads are filled in." if left_out else ""
+    return InputError(
+        " ".join([f"{sheet.name}: there is no row of data under the header.", *left_out]) + hint
+    )
 
 
 def too_many_cells(place: str, width: int, separator: str) -> InputError:

@@ -13,6 +13,7 @@ from itertools import islice
 from pathlib import Path
 
 from cahier.errors import InputError, quoted
+from cahier.inputs.words import uniform
 from cahier.inputs.workbooks import MAX_CELLS
 from cahier.language import Text
 
@@ -105,7 +106,7 @@ def read_text(path: Path, given: str | None) -> tuple[str, tuple[str, ...]]:
 
 def trim(cell: str) -> str:
     """Drop the spaces around a cell, and the guards that make a spreadsheet keep it as text."""
-    cell = cell.strip(_EDGES)
+    cell = uniform(cell.strip(_EDGES))
     if cell[:1] in ("=", "'"):
         if cell.startswith('="') and cell.endswith('"'):
             return cell[2:-1]

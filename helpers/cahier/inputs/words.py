@@ -11,6 +11,7 @@ MISSING = frozenset(
 )
 _DASH = re.compile(r"[€$£]?\s*[-–—]{1,2}\s*[€$£]?")
 _TOTAL = re.compile(r"((grand|sous|sub) ?)?(totals?|totaux|totale)\b.*|somme|sum|ensemble|all")
+_HARD_SPACES = str.maketrans("\u00a0\u202f", "  ")
 _STOP_WORDS = frozenset({"de", "du", "des", "d", "la", "le", "l", "of", "the", "en", "in"})
 
 
@@ -21,6 +22,11 @@ def plain(text: str) -> str:
         c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
     )
     return re.sub(r"[\W_]+", " ", letters.casefold()).strip()
+
+
+def uniform(text: str) -> str:
+    """One spelling for labels that look alike: accents composed, as a Mac may not, and hard spaces plain."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_HARD_SPACES)
 
 
 def header_key(header: object, keep_unit: bool = False) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 from python_calamine import CalamineWorkbook
 
 from cahier.errors import InputError, listing, quoted
+from cahier.inputs.words import uniform
 
 MAX_UNPACKED_BYTES = 1024 * 2**20
 MAX_CELLS = 50_000_000
@@ -61,7 +62,7 @@ def _only_sheet(path: Path, names: list[str]) -> tuple[str, list[list[object]]]:
             f"Name the sheet after the file, as in {path.name}#{filled[0].name}"
         )
     rows: list[list[object]] = [
-        [cell.strip() if isinstance(cell, str) else cell for cell in row]
+        [uniform(cell.strip()) if isinstance(cell, str) else cell for cell in row]
         for row in filled[0].to_python(skip_empty_area=False)
     ]
     for row, column, text in errors[filled[0].name]:

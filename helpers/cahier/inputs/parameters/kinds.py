@@ -12,6 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 from cahier.inputs.dates import date_readings
 from cahier.inputs.numerals import number_readings
 from cahier.inputs.sheets import split_sheet
+from cahier.inputs.words import uniform
 
 T = TypeVar("T")
 FILE_MARK = object()
@@ -41,6 +42,10 @@ def _label(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("YAML took this text for a yes or a no; put it in quotes")
     return str(value) if isinstance(value, int | float) else value
+
+
+def _uniform_label(value: Any) -> Any:
+    return uniform(value) if isinstance(value, str) else _label(value)
 
 
 def _day(value: Any) -> date:
@@ -99,7 +104,7 @@ def _existing(path: str) -> str:
 
 Maybe: Any = Annotated[T | None, BeforeValidator(_none)]
 ListOf: Any = Annotated[list[T], BeforeValidator(_list)]  # type: ignore[valid-type]
-Label = Annotated[str, BeforeValidator(_label), Field(max_length=500)]
+Label = Annotated[str, BeforeValidator(_uniform_label), Field(max_length=500)]
 MapOf: Any = Annotated[dict[Label, T], BeforeValidator(_mapping)]  # type: ignore[valid-type]
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_number)]
