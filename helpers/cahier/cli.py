@@ -42,8 +42,6 @@ def run(
     """Execute chapters and write their reports."""
     from cahier.inputs.catalogue import chapters, find_chapter
     from cahier.inputs.samples import shipped
-    from cahier.publishing.execution import ChapterError
-    from cahier.publishing.runs import run_study
     from cahier.publishing.studies import read_study
 
     console = Console(soft_wrap=True, markup=False, highlight=False)
@@ -64,6 +62,10 @@ def run(
     if any(entry.path.resolve().parent != shipped("notebooks").resolve() for entry in chosen):
         console.print(f"Using the notebooks in {copies}")
     console.print(f"Running {len(chosen)} chapter{'s' * (len(chosen) > 1)}")
+    # Slow to load, so a mistyped parameter is refused first.
+    from cahier.publishing.execution import ChapterError
+    from cahier.publishing.runs import run_study
+
     try:
         page = run_study(study, chosen, book, out, jobs or min(os.cpu_count() or 1, 8), console)
     except ChapterError as error:

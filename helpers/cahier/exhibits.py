@@ -10,7 +10,7 @@ from cahier.language import Text
 RECORD_KEY = "cahier"
 PROVENANCE_NAMES = {
     "user": Text("Your data", "Vos données"),
-    "memoir": Text("Memoir data", "Données de mémoire"),
+    "memoir": Text("Memoir data", "Données d'un mémoire"),
     "synthetic": Text("Synthetic data", "Données synthétiques"),
     "public": Text("Public data", "Données publiques"),
 }

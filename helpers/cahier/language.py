@@ -5,6 +5,7 @@ with `Text` where it is made ahead of time (the notes of a result), with `tr` wh
 """
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -31,7 +32,7 @@ def number(value: float, spec: str = ",.0f") -> str:
     if math.isnan(value):
         return "–"
     text = format(value, spec)
-    if text.startswith("-") and not any(digit in text for digit in "123456789i"):
+    if text.startswith(("-", "+")) and not any(digit in text for digit in "123456789i"):
         text = text[1:]
     return text.translate(_FRENCH_MARKS) if _LANGUAGE.get() == "fr" else text
 
@@ -50,6 +51,11 @@ def amount(value: float, like: float = 0) -> str:
 def percent(value: float, decimals: int = 1) -> str:
     """A share as a percentage."""
     return number(value, f",.{decimals}%")
+
+
+def day(text: str) -> str:
+    """An ISO date as its reader writes it. Any other text, such as a year, is left alone."""
+    return tr(text, re.sub(r"^(\d{4})-(\d\d)-(\d\d)$", r"\3/\2/\1", text))
 
 
 class _Wording(Formatter):

@@ -40,9 +40,7 @@ def test_another_triangle_leaves_nothing_of_the_sample(tmp_path):
     assert "cape_cod_reserve" not in done.results("03")
     assert "Left out for want of premiums" in done.text("committee")
     for page in ("02", "03", "committee"):
-        assert not re.search(
-            "GSC|43,0|44,[08]|10,141|Memoir data|thousands of euros", done.text(page)
-        )
+        assert not re.search("GSC|43,0|44,[08]|10,141|Memoir data|thousand euros", done.text(page))
         assert str(tmp_path) not in done.html(page)
 
 

@@ -80,9 +80,9 @@ def errors_by_group(test: Backtest) -> Figure:
 
 
 def coverage_by_group(test: Backtest) -> Figure:
-    """How often each 90 % range held, with the spread that chance alone would give."""
+    """How often each 90% range held, with the spread that chance alone would give."""
     cards = {name: _largest(test.scores_by_group(name)) for name in ("mack", "calibrated")}
-    figure, axes = theme.canvas(x="Outcomes within the 90 % range")
+    figure, axes = theme.canvas(x="Outcomes within the 90% range")
     table = pd.DataFrame({name: card["within_90"] for name, card in cards.items()})
     spread = 1.96 * np.sqrt(0.9 * 0.1 / cards["mack"]["cases"].to_numpy())
     axes.barh(
@@ -92,7 +92,7 @@ def coverage_by_group(test: Backtest) -> Figure:
         0.9 - spread,
         color=theme.MUTED,
         alpha=0.35,
-        label="90 %, give or take chance",
+        label="90%, give or take chance",
     )
     _by_group(axes, table, COLOURS, RANGE_NAMES)
     axes.use_sticky_edges = False
@@ -124,7 +124,7 @@ def percentile_histograms(verdicts: Mapping[str, pd.DataFrame]) -> Figure:
 
 
 def pp_plots(checks: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
-    """Stated level against the share of outcomes at or below it, with Kolmogorov's 95 % band."""
+    """Stated level against the share of outcomes at or below it, with Kolmogorov's 95% band."""
     figure, panels = theme.panels(
         1,
         len(checks),
@@ -174,12 +174,12 @@ def promised_and_seen(summary: pd.DataFrame) -> Figure:
         (
             1 - summary["within_90"],
             0.1,
-            tr("Outside the 90 % range", "Hors de la fourchette à 90 %"),
+            tr("Outside the 90% range", "Hors de la fourchette à 90 %"),
         ),
         (
             summary["above_99_5"],
             1 - EXTREME,
-            tr("Above the 99.5 % quantile", "Au-delà du quantile à 99,5 %"),
+            tr("Above the 99.5% quantile", "Au-delà du quantile à 99,5 %"),
         ),
     )
     for axes, (shares, promised, title) in zip(panels, tests, strict=True):
@@ -204,7 +204,7 @@ def promised_and_seen(summary: pd.DataFrame) -> Figure:
 
 
 def earlier_valuations(table: pd.DataFrame, unit: str) -> Figure:
-    """What was paid since each earlier valuation, against the two 90 % ranges drawn at the time."""
+    """What was paid since each earlier valuation, against the two 90% ranges drawn at the time."""
     figure, axes = theme.canvas(
         x=tr("Earlier valuation", "Arrêté antérieur"),
         y=tr(f"Gap to the forecast,\n{unit}", f"Écart à la prévision,\n{unit}"),
@@ -220,7 +220,7 @@ def earlier_valuations(table: pd.DataFrame, unit: str) -> Figure:
             low,
             color=COLOURS[name],
             alpha=0.5,
-            label=f"{tr(RANGE_NAMES[name])}, 90 %",
+            label=f"{tr(RANGE_NAMES[name])}, 90%",
         )
     axes.axhline(0, color=theme.MUTED, lw=1)
     axes.hlines(

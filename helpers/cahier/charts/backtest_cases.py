@@ -49,7 +49,7 @@ def _run_off(axes: Axes, trial: Trial, case: int) -> None:
     path = failures.run_off(trial, case)
     low, high = mack_law(path).quantile(np.array([[0.05], [0.95]]))
     band = {"color": theme.ESTIMATE, "alpha": theme.BAND_ALPHA, "lw": 0}
-    axes.fill_between(path.index, low, high, label="Mack's 90 % range", **band)  # type: ignore[arg-type]
+    axes.fill_between(path.index, low, high, label="Mack's 90% range", **band)  # type: ignore[arg-type]
     axes.plot(path["reserve"], "--", color=theme.ESTIMATE, lw=1.2)
     axes.plot(path["outcome"], "o-", color=theme.OBSERVED, lw=1.2, ms=3)
     theme.whole_axis(axes.xaxis)
@@ -96,7 +96,7 @@ def warning_signs(cases: pd.DataFrame) -> Figure:
 
 
 def two_laws(calibrated: CalibratedRange, paid: float, unit: str) -> Figure:
-    """Mack's density and the calibrated one, with their 99.5 % quantiles."""
+    """Mack's density and the calibrated one, with their 99.5% quantiles."""
     row = {"reserve": calibrated.reserve, "std_error": calibrated.std_error, "paid": paid}
     laws: dict[str, Any] = {"mack": mack_law(pd.DataFrame([row])), "calibrated": calibrated}
     ends = np.hstack([law.quantile(level) for law in laws.values() for level in (0.005, 0.9965)])
@@ -113,7 +113,7 @@ def two_laws(calibrated: CalibratedRange, paid: float, unit: str) -> Figure:
             np.squeeze(law.quantile(EXTREME)),
             color=COLOURS[name],
             ls=":",
-            label="Its 99.5 % quantile" + " " * (name == "mack"),
+            label="Its 99.5% quantile" + " " * (name == "mack"),
         )
     axes.set(yticks=[], ylim=(0, None))
     theme.legend(figure)

@@ -41,7 +41,7 @@ def cost_distribution(capital: Capital, unit: str) -> Figure:
     marks = (
         (start, theme.ESTIMATE, "-", "Best estimate today"),
         (costs.mean(), theme.OBSERVED, ":", "Mean"),
-        (end, theme.ADVERSE, "-", "99.5 % quantile"),
+        (end, theme.ADVERSE, "-", "99.5% quantile"),
     )
     for value, colour, style, name in marks:
         axes.axvline(value, color=colour, linestyle=style, label=f"{name}: {amount(value)}")
@@ -64,7 +64,7 @@ def convergence(path: pd.DataFrame, unit: str) -> Figure:
     """The SCR and its Monte Carlo interval as simulations are added."""
     figure, axes = theme.canvas(x="Simulations", y=f"SCR ({unit})", height=3.1)
     band = {"color": theme.ESTIMATE, "alpha": theme.BAND_ALPHA, "linewidth": 0}
-    axes.fill_between(path.index, path["low"], path["high"], label="95 % interval", **band)  # type: ignore[arg-type]
+    axes.fill_between(path.index, path["low"], path["high"], label="95% interval", **band)  # type: ignore[arg-type]
     axes.plot(path["scr"], color=theme.ESTIMATE, label="Estimate so far")
     theme.legend(figure)
     return figure
@@ -85,7 +85,7 @@ def count_checks(
     if backtest is not None:
         axes, rows = grid[1], np.arange(len(backtest))
         band = {"color": theme.ESTIMATE, "linewidth": 7, "alpha": 0.3}
-        axes.hlines(rows, backtest["low"], backtest["high"], label="95 % range", **band)  # type: ignore[arg-type]
+        axes.hlines(rows, backtest["low"], backtest["high"], label="95% range", **band)  # type: ignore[arg-type]
         axes.plot(backtest["predicted"], rows, "|", ms=11, mew=2, color=theme.ESTIMATE)
         axes.plot(backtest["observed"], rows, "o", color=theme.OBSERVED, label="Observed")
         labels = [f"{names[segment]},\n{part} leavers" for segment, part in backtest.index]
@@ -110,7 +110,7 @@ def scr_by_variant(table: pd.DataFrame, unit: str) -> Figure:
         table["low"],
         table["high"],
         color=theme.OBSERVED,
-        label=tr("Simulation error, 95 % interval", "Erreur de simulation, intervalle à 95 %"),
+        label=tr("Simulation error, 95% interval", "Erreur de simulation, intervalle à 95 %"),
     )
     for row, scr, high in zip(rows, table["scr"], table["high"], strict=True):
         axes.annotate(

@@ -2,14 +2,12 @@
 
 import math
 import time
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from html import escape
 from types import SimpleNamespace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
@@ -50,15 +48,7 @@ class Chapter:
         self._results: dict[str, float] = {}
         self._checks: list[str] = []
         self._for_committee = False
-        pd.set_option("display.max_columns", None, "display.max_colwidth", None)
-        pd.set_option("display.max_rows", 500)
-        np.set_printoptions(legacy="1.25", suppress=True)  # 3.25, not np.float64(3.25)
-        warnings.showwarning = self._plain_warning
-        for category in (
-            DeprecationWarning,
-            FutureWarning,
-        ):  # meant for programmers, not for the reader
-            warnings.filterwarnings("ignore", category=category)
+        page.set_up_display()
 
     def rests_on(
         self, provenance: Provenance, data: str, unit: str | None = None, valuation: object = None
@@ -222,8 +212,8 @@ class Chapter:
             name: float(value) for name, value in figures.items() if math.isfinite(value)
         }
 
-    def beside_memoir(self, **recomputed: float) -> None:
-        """Set the memoir's printed figures, from `data/printed`, beside ours."""
+    def beside_memoir(self, provenance: Provenance = "memoir", /, **recomputed: float) -> None:
+        """Set the memoir's printed figures, from `data/printed`, beside ours, which rest on `provenance`."""
         printed = pd.read_csv(sample_file(f"printed/{self._entry.number}.csv"), index_col="name")
         ours = pd.Series(recomputed)[printed.index]
         frame = printed.assign(
@@ -236,7 +226,7 @@ class Chapter:
             columns,
             "Printed in the memoir, and recomputed here",
             row_formats=specs,
-            provenance="memoir",
+            provenance=provenance,
         )
 
     def progress(self, label: str) -> Progress:
@@ -282,10 +272,4 @@ class Chapter:
     def _show(self, kind: str, html: str, text: str, **more: Any) -> None:
         page.show(
             html, text, {"kind": kind, "committee": self._for_committee, "text": text, **more}
-        )
-
-    def _plain_warning(self, message: Warning | str, *_: Any, **__: Any) -> None:
-        text = f"A numerical library reported: {' '.join(str(message).split())}"
-        page.show(
-            page.callout("warning", "Warning.", text), text, {"kind": "library", "committee": False}
         )

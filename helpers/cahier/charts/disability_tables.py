@@ -66,7 +66,7 @@ def continuance_curves(
     )
     axes.plot(time, wrong["survival"], color=theme.ALTERNATIVE, label="All at risk from day 0")
     axes.plot(
-        time, right["survival"], color=theme.ESTIMATE, label="At risk from entry, with 95 % band"
+        time, right["survival"], color=theme.ESTIMATE, label="At risk from entry, with 95% band"
     )
     if reference is not None:
         axes.plot(
@@ -182,7 +182,7 @@ def ratios_by_month_and_age(experience: Experience, reference: ContinuanceTable)
             fmt=".",
             color=theme.OBSERVED,
             elinewidth=0.8,
-            label="Observed, with 95 % interval",
+            label="Observed, with 95% interval",
         )
         axes.axhline(overall, color=theme.ESTIMATE, label="One ratio for all")
         axes.axhline(1, color=theme.REFERENCE, ls="--", label="Reference")
@@ -205,7 +205,7 @@ def shrinkage(credibility: Credibility) -> Figure:
         fmt="o",
         color=theme.ESTIMATE,
         elinewidth=1,
-        label="Credibility estimate, with 95 % interval",
+        label="Credibility estimate, with 95% interval",
     )
     axes.plot(groups["ratio"], rank, "x", color=theme.OBSERVED, label="Own ratio", zorder=3)
     axes.set_yticks(rank, [str(name)[:24] for name in groups.index])

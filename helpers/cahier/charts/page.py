@@ -2,9 +2,13 @@
 
 import base64
 import io
+import warnings
 from html import escape
 from typing import Any
 
+import numpy as np
+import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
@@ -19,6 +23,28 @@ def show(html: str, text: str, record: dict[str, Any]) -> None:
     """The two classes stop JupyterLab from reading `$` in users' text as mathematics."""
     wrapped = f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
     display({"text/html": wrapped, "text/plain": text}, metadata={RECORD_KEY: record}, raw=True)
+
+
+def set_up_display() -> None:
+    """Whole tables, numbers without their noise, and warnings in plain words."""
+    pd.set_option("display.max_columns", None, "display.max_colwidth", None)
+    pd.set_option("display.max_rows", 500)
+    np.set_printoptions(legacy="1.25", suppress=True)  # 3.25, not np.float64(3.25)
+    if shell := get_ipython():
+        for kind in (float, np.float64):
+            shell.display_formatter.formatters["text/plain"].for_type(kind, _short_float)
+    warnings.showwarning = _plain_warning
+    for for_programmers in (DeprecationWarning, FutureWarning):
+        warnings.filterwarnings("ignore", category=for_programmers)
+
+
+def _short_float(value: float, printer: Any, _: bool) -> None:
+    printer.text(repr(round(float(value), 2) if abs(value) > 1e4 else float(f"{value:.6g}")))
+
+
+def _plain_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    text = f"A numerical library reported: {' '.join(str(message).split())}"
+    show(callout("warning", "Warning.", text), text, {"kind": "library", "committee": False})
 
 
 def callout(kind: str, lead: str, text: str) -> str:
@@ -41,10 +67,21 @@ def image_html(figure: Figure, title: str, alt: str | None) -> str:
         image.convert("RGB").quantize(
             256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
         ).save(packed, "png")
-    axes = figure.axes[0]
-    x, y = axes.get_xlabel(), axes.get_ylabel()
-    described = alt or (
-        tr(f"Chart of {y} against {x}.", f"Graphique : {y} selon {x}.") if x and y else x or y
-    )
+    described = f"{title}{'' if title.endswith('?') else '.'} {alt or _outline(figure)}"
     source = "data:image/png;base64," + base64.b64encode(packed.getvalue()).decode()
-    return f'<img src="{source}" alt="{escape(f"{title}. {described}")}" width="780" style="max-width:100%">'
+    return f'<img src="{source}" alt="{escape(described)}" width="780" style="max-width:100%">'
+
+
+def _outline(figure: Figure) -> str:
+    """What a figure's own words say of it, for a reader who cannot see it."""
+    parts = {
+        tr("Panels:", "Volets :"): [axes.get_title("left") for axes in figure.axes],
+        tr("Across:", "En abscisse :"): [axes.get_xlabel() for axes in figure.axes],
+        tr("Up:", "En ordonnée :"): [axes.get_ylabel() for axes in figure.axes],
+        tr("Series:", "Séries :"): [t.get_text() for key in figure.legends for t in key.texts],
+    }
+    return " ".join(
+        f"{name} {'; '.join(dict.fromkeys(filter(None, texts)))}."
+        for name, texts in parts.items()
+        if any(texts)
+    )

@@ -65,7 +65,7 @@ def loss_ratio_paths(plan: Plan, history: History) -> Figure:
 
 
 def correlation_ranges(history: History) -> Figure:
-    """The measured correlations of the guarantee that has the most of them, each inside its 95 % interval."""
+    """The measured correlations of the guarantee that has the most of them, each inside its 95% interval."""
     first = history.measured.count().idxmax()
     values = history.measured[first].drop(first).dropna()
     years = history.shared_years.loc[values.index, first]
@@ -76,7 +76,7 @@ def correlation_ranges(history: History) -> Figure:
     ).T
     rows = range(len(values))
     axes.hlines(
-        rows, low, high, color=theme.ESTIMATE, alpha=0.35, linewidth=7, label="95 % interval"
+        rows, low, high, color=theme.ESTIMATE, alpha=0.35, linewidth=7, label="95% interval"
     )
     axes.plot(values.to_numpy(), rows, "o", color=theme.ESTIMATE, label="Correlation")
     axes.axvline(0, color=theme.OBSERVED, linewidth=0.8)

@@ -94,7 +94,7 @@ def against_recursion(paths: Volumes, exact: Volumes) -> Figure:
     }
     for axes, (title, (drawn, mean)) in zip(both, lines.items(), strict=True):
         years = np.arange(len(mean)) / 12
-        _band(axes, years, drawn, "95 % of the paths")
+        _band(axes, years, drawn, "95% of the paths")
         axes.plot(years, drawn[0], color=theme.OBSERVED, lw=0.6, label="One path")
         axes.plot(years, mean, color=theme.ESTIMATE, label="Exact recursion")
         axes.set_title(title)
@@ -127,7 +127,7 @@ def inflation_fan(model: Inflation, rates: np.ndarray, index: np.ndarray) -> Fig
     means = model.rates(np.zeros(years)), model.expected_index(years)
     for axes, paths, mean in zip((left, right), (rates, index), means, strict=True):
         x = np.arange(years + 1)[-len(mean) :]
-        _band(axes, x, paths, "95 % of the paths")
+        _band(axes, x, paths, "95% of the paths")
         axes.plot(x, paths[:3].T, color=theme.OBSERVED, lw=0.6, label="Three paths")
         axes.plot(x, mean, color=theme.ESTIMATE, label="Exact mean")
     left.set_title("Yearly rate")
@@ -146,7 +146,7 @@ def results_and_reserves(paths: Accounts, mean: Accounts, unit: str) -> Figure:
         (left, dates[1:], paths["result"], mean["result"], "Result after tax"),
         (right, dates, paths.reserve, mean.reserve, "Claims reserve"),
     ):
-        _band(axes, x, drawn / scale, "95 % of the paths")
+        _band(axes, x, drawn / scale, "95% of the paths")
         axes.plot(x, line / scale, ".-", color=theme.ESTIMATE, label="Mean")
         axes.axhline(0, color=theme.MUTED, lw=1)
         axes.set_title(title)

@@ -125,7 +125,7 @@ def frequencies(separate: Frequencies, used: Frequencies, names: Mapping[str, st
     for axes, (segment, name) in zip(grid, names.items(), strict=False):
         own, groups = estimates.loc[segment], used.by_delay[segment]
         delays = own.index.astype(int)
-        axes.vlines(delays, own["low"], own["high"], color=theme.MUTED, label="95 % interval")
+        axes.vlines(delays, own["low"], own["high"], color=theme.MUTED, label="95% interval")
         axes.plot(delays, own["frequency"], "o", color=theme.OBSERVED, label="Each delay alone")
         level = used.groups["frequency"].to_numpy()[groups]
         axes.hlines(

@@ -77,7 +77,7 @@ def graduations(
     figure, panels = rate_panels(list(fits), height)
     for name, axes in panels.items():
         _crude(axes, _crude_rates(fits[name]))
-        label = tr("Graduated, with its 95 % band", "Taux lissé et sa bande à 95 %")
+        label = tr("Graduated, with its 95% band", "Taux lissé et sa bande à 95 %")
         _graduated(axes, fits[name], theme.ESTIMATE, label)
         if truth is not None:
             axes.plot(truth[name], "--", color=theme.REFERENCE, linewidth=1.4, label="Truth")
@@ -110,7 +110,7 @@ def hidden_ages(whole: Graduation, trials: Mapping[str, Graduation]) -> Figure:
         seen = fit.exposure.reindex(crude.index) > 0
         _crude(axes, crude[seen])
         axes.plot(crude[~seen], "o", color=theme.ADVERSE, markersize=4, label="Hidden from the fit")
-        _graduated(axes, fit, theme.ESTIMATE, "Graduated, with its 95 % band")
+        _graduated(axes, fit, theme.ESTIMATE, "Graduated, with its 95% band")
         axes.set_title(title)
         axes.set_ylim(0, min(1, 1.5 * crude.max()))
     theme.legend(figure)

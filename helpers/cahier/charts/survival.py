@@ -20,8 +20,8 @@ LABELS = {
     "actual": Text("Actual", "Observés"),
     "expected": Text("Expected", "Attendus"),
     "ratio": Text("Actual / expected", "Observés / attendus"),
-    "low": Text("Low (95 %)", "Bas (95 %)"),
-    "high": Text("High (95 %)", "Haut (95 %)"),
+    "low": Text("Low (95%)", "Bas (95 %)"),
+    "high": Text("High (95%)", "Haut (95 %)"),
     "claim_rate": Text("Claim rate", "Taux de sinistre"),
     "lapse_rate": Text("Lapse rate", "Taux de radiation"),
     "kaplan_meier": "Kaplan-Meier",
@@ -31,7 +31,7 @@ LABELS = {
 }
 _BAND: dict[str, Any] = {
     "step": "post",
-    "label": "95 % band",
+    "label": "95% band",
     "color": theme.ESTIMATE,
     "alpha": theme.BAND_ALPHA,
     "linewidth": 0,
@@ -159,7 +159,7 @@ def crude_with_bands(
     figure, panels = rate_panels(list(rates), height)
     for name, axes in panels.items():
         table = rates[name]
-        interval = tr("95 % interval", "Intervalle à 95 %")
+        interval = tr("95% interval", "Intervalle à 95 %")
         axes.vlines(table.index, table["low"], table["high"], theme.MUTED, label=interval)
         crude = tr("Crude rate", "Taux brut")
         axes.plot(table["kaplan_meier"], "o", color=theme.OBSERVED, markersize=3.5, label=crude)
@@ -208,7 +208,7 @@ def competing_risks(incidence: pd.DataFrame) -> Figure:
 
 
 def ratios(tables: Mapping[str, pd.DataFrame], x: str = "") -> Figure:
-    """Ratios to 100 % with their intervals: a panel for each table of `actual_to_expected`."""
+    """Ratios to 100% with their intervals: a panel for each table of `actual_to_expected`."""
     figure, panels = theme.panels(
         1, len(tables), x=x, y="Actual / expected", height=3.2, sharey=True
     )

@@ -127,7 +127,11 @@ def table_html(content: dict[str, Any]) -> str:
         rank >= keys and any(row[rank][1] for row in rows)
         for rank in range(len(content["headers"]))
     ]
-    sides = ["" if is_number else ' class="text" style="text-align:left"' for is_number in numeric]
+    lengths = [max((len(row[rank][2]) for row in rows), default=0) for rank in range(len(numeric))]
+    sides = [
+        "" if is_number else f' class="text{" long" * (length > 18)}" style="text-align:left"'
+        for is_number, length in zip(numeric, lengths, strict=True)
+    ]
     head = "".join(
         f'<th scope="col"{s}>{escape(h)}</th>'
         for h, s in zip(content["headers"], sides, strict=True)

@@ -97,7 +97,7 @@ def legend(figure: Figure, columns: int = 4) -> None:
 
 def shades(count: int) -> np.ndarray:
     """Colours for an ordered family, such as origins: pale for the first, dark for the last."""
-    return mpl.colormaps["viridis_r"](np.linspace(0.08, 0.95, count))
+    return mpl.colormaps["viridis_r"](np.linspace(0.14 if count > 1 else 0.65, 0.95, count))
 
 
 def percent_axis(axis: Any) -> None:
@@ -109,7 +109,7 @@ def percent_axis(axis: Any) -> None:
 
 def whole_axis(axis: Any) -> None:
     """Ticks at whole numbers, with no thousands separator: years, ages, developments."""
-    axis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
 
 

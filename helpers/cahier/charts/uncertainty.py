@@ -200,7 +200,7 @@ def fans(result: Bootstrap, seed: int, unit: str) -> Figure:
 
 
 def ranges(laws: Mapping[str, Any], reserve: float, unit: str) -> Figure:
-    """One row a method: its central 50 % and 90 %, and its 99.5 % quantile."""
+    """One row a method: its central 50% and 90%, and its 99.5% quantile."""
     table = quantile_table(laws, (0.05, 0.25, 0.75, 0.95, 0.995))
     figure, axes = theme.canvas(
         x=tr(f"Future payments ({unit})", f"Règlements futurs ({unit})"),

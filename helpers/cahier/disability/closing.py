@@ -70,12 +70,12 @@ class Closing:
         """The total reserve when one assumption moves."""
         cases = {
             Text("This closing", "Cet arrêté"): self,
-            Text("Exits from incapacity 10 % lower", "Sorties d'incapacité −10 %"): self.with_exits(
+            Text("Exits from incapacity 10% lower", "Sorties d'incapacité −10 %"): self.with_exits(
                 0.1
             ),
-            Text(
-                "Exits from incapacity 10 % higher", "Sorties d'incapacité +10 %"
-            ): self.with_exits(-0.1),
+            Text("Exits from incapacity 10% higher", "Sorties d'incapacité +10 %"): self.with_exits(
+                -0.1
+            ),
             Text("Discount rate one point lower", "Taux d'actualisation −1 point"): replace(
                 self, discount_rate=self.discount_rate - 0.01
             ),

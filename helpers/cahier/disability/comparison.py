@@ -68,7 +68,7 @@ def reserves_by_seniority(
 def reserve_interval(
     claims: pd.DataFrame, experience: Experience, discount_rate: float = 0.0, tables: int = 200
 ) -> tuple[float, float]:
-    """The 95 % interval of the reserve that comes from estimating the table, and from nothing else."""
+    """The 95% interval of the reserve that comes from estimating the table, and from nothing else."""
     cells = claims.groupby(["age", "seniority"], as_index=False)["monthly_benefit"].sum()
     totals = [
         claim_reserves(cells, t, discount_rate).sum() for t in experience.plausible_tables(tables)

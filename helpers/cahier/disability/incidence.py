@@ -71,7 +71,7 @@ def _by_age_and_sex(
         "age",
         "is not a whole age from 14 to 100.",
     )
-    mend = "is not a yearly rate. Write 0.012 or 1.2 %." if most < np.inf else "is negative."
+    mend = "is not a yearly rate. Write 0.012 or 1.2%." if most < np.inf else "is negative."
     for field in values:
         table.require(frame[field.name].between(0, most), field.name, mend)
     if "sex" in frame:

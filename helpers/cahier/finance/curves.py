@@ -29,7 +29,7 @@ class Curve(Displayable):
     @classmethod
     def flat(cls, rate: float) -> "Curve":
         if not -1 < rate < 1:
-            raise InputError(f"discount_rate: {rate!r} is not a yearly rate. Write 0.02 for 2 %.")
+            raise InputError(f"discount_rate: {rate!r} is not a yearly rate. Write 0.02 for 2%.")
         return cls(pd.Series([float(rate)], index=[1.0]))
 
     def spot(self, years: ArrayLike) -> np.ndarray:
@@ -58,7 +58,7 @@ def read_curve(source: Source, **options: Unpack[ReadOptions]) -> Curve:
         ~maturity.duplicated(), "maturity", "is repeated. Keep one rate for each maturity."
     )
     table.require(
-        rate.between(-0.1, 0.3), "rate", "is not a rate from -10 % to 30 %. Write 0.025 or 2.5 %."
+        rate.between(-0.1, 0.3), "rate", "is not a rate from -10% to 30%. Write 0.025 or 2.5%."
     )
     return Curve(pd.Series(rate.to_numpy(), index=maturity.to_numpy()).sort_index(), table.notes)
 

@@ -42,7 +42,7 @@ class Inflation:
         if not (abs(self.mean) < 0.5 and abs(self.start) < 0.5 and 0 <= self.volatility < 0.5):
             raise InputError(
                 "inflation: the mean, the start and the volatility are decimals under 0.5, "
-                "and the volatility is not negative. Write 0.02 for 2 %."
+                "and the volatility is not negative. Write 0.02 for 2%."
             )
         if not abs(self.persistence) < 1:
             raise InputError("inflation: the persistence must lie strictly between -1 and 1.")
@@ -125,7 +125,7 @@ def read_inflation(
         table.require(
             rate.between(-50, 50),
             "inflation",
-            "is not a yearly rate from -50 % to 50 %. Give the rate of inflation, not the price index.",
+            "is not a yearly rate from -50% to 50%. Give the rate of inflation, not the price index.",
         )
         if (rate.abs() < 0.2).mean() > 0.5:
             table.require(

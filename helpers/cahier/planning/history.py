@@ -123,7 +123,7 @@ def weighted_correlation(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> f
 
 
 def correlation_interval(correlation: float, years: int) -> tuple[float, float]:
-    """Fisher's 95 % interval, for years that are independent, normal and of equal weight."""
+    """Fisher's 95% interval, for years that are independent, normal and of equal weight."""
     if years < FEWEST_FOR_CORRELATION:
         return -1.0, 1.0
     centre, reach = np.arctanh(np.clip(correlation, -0.9999, 0.9999)), 1.96 / np.sqrt(years - 3)

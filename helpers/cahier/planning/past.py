@@ -28,10 +28,10 @@ _METHOD_BOUNDS = {
     "tail": (1, 10, "1.05"),
     "tail_until": (2, MAX_DEVELOPMENT, "30"),
     "premium_years": (0, MAX_DEVELOPMENT, "3"),
-    "prior_loss_ratio": (0, 10, "0.85 or 85 %"),
-    "incurred_cap": (0, 1, "0.03 or 3 %"),
-    "volatility": (0, 3, "0.05 or 5 %"),
-    "reserve_cv": (0, 3, "0.1 or 10 %"),
+    "prior_loss_ratio": (0, 10, "0.85 or 85%"),
+    "incurred_cap": (0, 1, "0.03 or 3%"),
+    "volatility": (0, 3, "0.05 or 5%"),
+    "reserve_cv": (0, 3, "0.1 or 10%"),
 }
 _PREMIUM_NOTES = (
     (

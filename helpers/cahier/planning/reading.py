@@ -56,8 +56,8 @@ def _assumptions(table: Table, guarantees: Mapping[str, Guarantee]) -> pd.DataFr
         f"last {MAX_YEARS} years. Past premiums go in the table Premiums.",
     )
     table.require(table.frame["premium"] >= 0, "premium", "is negative. Give the earned premium.")
-    bounds = dict.fromkeys(RATES, (0.0, 1.0, "0.15 or 15 %"))
-    require_between(table, bounds | {"loss_ratio": (0, 10, "0.85 or 85 %")})
+    bounds = dict.fromkeys(RATES, (0.0, 1.0, "0.15 or 15%"))
+    require_between(table, bounds | {"loss_ratio": (0, 10, "0.85 or 85%")})
     frame = table.frame if "market" in table.frame else table.frame.assign(market=WHOLE)
     keys = ["guarantee", "market", "year"]
     grid = []
@@ -108,7 +108,7 @@ def _shocks(
         return None
     portfolios = dict.fromkeys(guarantee.portfolio for guarantee in guarantees.values())
     require_known(table, "guarantee", [*guarantees, *portfolios])
-    require_between(table, dict.fromkeys(CHANGES, (-1.0, 5.0, "0.2 or 20 %")))
+    require_between(table, dict.fromkeys(CHANGES, (-1.0, 5.0, "0.2 or 20%")))
     frame = table.frame.reindex(columns=["shock", "guarantee", "year", *CHANGES])
     table.require(
         frame["year"].isna() | frame["year"].isin(years),
@@ -128,7 +128,7 @@ def _correlations(table: Table | None, names: list[str]) -> pd.DataFrame | None:
         return None
     frame = table.frame
     require_known(table, "other", names)
-    require_between(table, {"correlation": (-1, 1, "0.4 or 40 %")})
+    require_between(table, {"correlation": (-1, 1, "0.4 or 40%")})
     table.require(
         (frame["guarantee"] != frame["other"]) | (frame["correlation"] == 1),
         "correlation",

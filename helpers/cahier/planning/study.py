@@ -54,7 +54,7 @@ def plan_data(p: SimpleNamespace, options: ReadOptions) -> PlanData:
             "a synthetic insurer of hospital staff",
             "un assureur synthétique du personnel hospitalier",
         ),
-        Text("thousands of euros", "milliers d'euros"),
+        Text("thousand euros", "milliers d'euros"),
     )
 
 

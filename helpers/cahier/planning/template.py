@@ -37,7 +37,7 @@ _GUIDE = {
         "tail, tail_until": "A tail factor, and the development by which it is paid (30 if empty).",
         "premium_years": "How many of the latest origins are valued by Bornhuetter-Ferguson.",
         "prior_loss_ratio": "Their prior. If empty, the loss ratio of the older origins.",
-        "incurred_cap": "The most that the incurred triangle may add to an ultimate (3 % if empty).",
+        "incurred_cap": "The most that the incurred triangle may add to an ultimate (3% if empty).",
         "history_until": "The last origin behind the volatility. If empty, those that are half paid.",
         "volatility": "The standard deviation of a year's loss ratio. If empty, it is measured.",
         "reserve_cv": "The standard error of the past reserve, over that reserve. If empty, Mack's.",

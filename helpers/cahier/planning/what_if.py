@@ -11,9 +11,9 @@ from cahier.planning.account import Plan
 from cahier.planning.past import WHOLE
 
 _STANDARD = {
-    Text("Claims +10 % every year", "Sinistres +10 % chaque année"): {"claims_change": 0.1},
-    Text("Past reserves +10 %", "Provisions passées +10 %"): {"reserve_change": 0.1},
-    Text("Volume -20 % every year", "Volume -20 % chaque année"): {"volume_change": -0.2},
+    Text("Claims +10% every year", "Sinistres +10 % chaque année"): {"claims_change": 0.1},
+    Text("Past reserves +10%", "Provisions passées +10 %"): {"reserve_change": 0.1},
+    Text("Volume -20% every year", "Volume -20 % chaque année"): {"volume_change": -0.2},
 }
 
 
@@ -42,9 +42,7 @@ def shocked(
     if year is not None and year not in plan.years:
         raise InputError(f"year: {year!r} is not one of the plan's years, {listing(plan.years)}.")
     if not all(-1 <= change < np.inf for change in (claims_change, volume_change, reserve_change)):
-        raise InputError(
-            "A shock is a relative change of -1 or more. Write 0.2 for a rise of 20 %."
-        )
+        raise InputError("A shock is a relative change of -1 or more. Write 0.2 for a rise of 20%.")
     hit = chosen & ((years == year) | (year is None))
     rows = plan.scaled(claims=1 + claims_change * hit, volume=1 + volume_change * hit).assumptions
     once = chosen & (years == (plan.years[0] if year is None else year))
@@ -85,9 +83,9 @@ def price_change(
     if (loss_ratio is None) == (margin is None):
         raise InputError("Give one target: either loss_ratio or margin.")
     if loss_ratio is not None and not 0 < loss_ratio <= 10:
-        raise InputError(f"loss_ratio: {loss_ratio!r} is not a ratio. Write 0.8 for 80 %.")
+        raise InputError(f"loss_ratio: {loss_ratio!r} is not a ratio. Write 0.8 for 80%.")
     if margin is not None and not -1 < margin < 1:
-        raise InputError(f"margin: {margin!r} is not a share of the premium. Write 0.05 for 5 %.")
+        raise InputError(f"margin: {margin!r} is not a share of the premium. Write 0.05 for 5%.")
     year = plan.years[-1] if year is None else year
     if year not in plan.years:
         raise InputError(f"Target year {year!r} is not one of the plan's, {listing(plan.years)}.")

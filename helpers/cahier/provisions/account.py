@@ -84,7 +84,7 @@ class Account(Displayable):
         if assumptions.isna().any(axis=None):
             raise InputError(f"{listing(columns)}: give a value for every year of the account.")
         for rate in assumptions["call_rate"]:
-            require_between("call_rate", rate, 0.01, 2, "Write 0.75 for 75 %.")
+            require_between("call_rate", rate, 0.01, 2, "Write 0.75 for 75%.")
         return replace(self, assumptions=assumptions)
 
     def over(self, years: int) -> "Account":
@@ -182,7 +182,7 @@ def _check(table: Table, frame: pd.DataFrame) -> None:
         )
     for name, (low, high) in _RATIO_BOUNDS.items():
         if name in frame:
-            cause = f"is not a share from {low:.0%} to {high:.0%}. Write 0.25 or 25 %, not 25 or an amount."
+            cause = f"is not a share from {low:.0%} to {high:.0%}. Write 0.25 or 25%, not 25 or an amount."
             table.require(frame[name].between(low, high), name, cause)
     if not {*_EXPENSES, "fixed_expenses"} & set(frame):
         raise InputError(

@@ -26,9 +26,9 @@ class EqualisationTerms:
     insurer_share: float = 0.97
 
     def __post_init__(self) -> None:
-        require_between("equalisation_cap", self.cap, 0, 100, "Write 1 for 100 %.")
+        require_between("equalisation_cap", self.cap, 0, 100, "Write 1 for 100%.")
         require_between("equalisation_floor", self.floor, 0, self.cap, "It cannot pass the cap.")
-        require_between("insurer_share", self.insurer_share, 0, 1, "Write 0.97 for 97 %.")
+        require_between("insurer_share", self.insurer_share, 0, 1, "Write 0.97 for 97%.")
         if not isinstance(self.release_years, Integral) or self.release_years < 1:
             raise InputError(f"release_years: {quoted(self.release_years)} is not 1 or more.")
         if self.basis not in ("called", "contractual"):

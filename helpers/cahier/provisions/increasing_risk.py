@@ -29,9 +29,9 @@ class Basis:
 
     def __post_init__(self) -> None:
         for name in ("discount_rate", "benefit_inflation", "premium_inflation"):
-            require_between(name, getattr(self, name), -0.6, 0.999, "Write 0.02 for 2 %.")
-        require_between("commission", self.commission, 0, 0.999, "Write 0.1 for 10 %.")
-        require_between("claim_expenses", self.claim_expenses, 0, 1, "Write 0.05 for 5 %.")
+            require_between(name, getattr(self, name), -0.6, 0.999, "Write 0.02 for 2%.")
+        require_between("commission", self.commission, 0, 0.999, "Write 0.1 for 10%.")
+        require_between("claim_expenses", self.claim_expenses, 0, 1, "Write 0.05 for 5%.")
         if self.convention not in get_args(Convention):
             raise InputError(
                 f"convention: {quoted(self.convention)} is not one of {listing(get_args(Convention))}."
@@ -101,7 +101,7 @@ def acting_together(claim_rates: Any, lapse_rates: Any) -> tuple[Any, Any]:
     """
     for name, rates in (("claim_rates", claim_rates), ("lapse_rates", lapse_rates)):
         if np.any((rates < 0) | (rates > 1)):
-            raise InputError(f"{name}: a rate is not from 0 to 1. Write 0.05 for 5 %.")
+            raise InputError(f"{name}: a rate is not from 0 to 1. Write 0.05 for 5%.")
     claim, lapse = _hazard(claim_rates), _hazard(lapse_rates)
     present = _time_present(claim + lapse)
     return claim * present, lapse * present
@@ -174,6 +174,6 @@ def _by_age(rates: pd.Series, name: str) -> pd.Series:
     if (outside := (values < 0) | (values > 1)).any():
         raise InputError(
             f"{name}: the rate at age {listing(values.index[outside])} is not from 0 to 1. "
-            "Write 0.05 for 5 %."
+            "Write 0.05 for 5%."
         )
     return values.sort_index()

@@ -112,7 +112,7 @@ def _sample() -> SchemeData:
         read_loss_history(sample_file("gsc_loss_history.csv"))[0],
         unearned_premium(synthetic_contracts(), "2021-12-31"),
         (),
-        Text("thousands of euros", "milliers d'euros"),
+        Text("thousand euros", "milliers d'euros"),
         "2021-12-31",
     )
 

@@ -19,7 +19,7 @@ from cahier.provisions.equalisation import (
 from cahier.results import Displayable
 from cahier.simulation import Progress, simulate
 
-CALL_RATES = np.arange(10, 2001) / 1000  # every tenth of a point from 1 % to 200 %
+CALL_RATES = np.arange(10, 2001) / 1000  # every tenth of a point from 1% to 200%
 _CHUNK = 5_000
 _PATHS_KEPT = 100_000
 
@@ -76,7 +76,7 @@ def lowest_call_rate(
 ) -> float:
     """The lowest constant call rate that keeps every closing at the floor or above, with claims as planned.
 
-    It is rounded up to a tenth of a point, and NaN if 200 % is not enough.
+    It is rounded up to a tenth of a point, and NaN if 200% is not enough.
     """
     holds = margin_by_call_rate(account, opening, terms)["holds"]
     return float(holds.idxmax()) if holds.any() else np.nan
@@ -162,7 +162,7 @@ def exhaustion_risk(
     progress: Progress | None = None,
 ) -> ExhaustionRisk:
     """Multiply each year's claims by a random factor, and follow the provision. Nobody reacts to bad years."""
-    require_between("volatility", volatility, 0, 1, "Write 0.05 for 5 % of the expected claims.")
+    require_between("volatility", volatility, 0, 1, "Write 0.05 for 5% of the expected claims.")
     require_between("persistence", persistence, 0, 1)
     draw = partial(_draw, account, opening, terms, (volatility, persistence))
     paths: list[np.ndarray] = []

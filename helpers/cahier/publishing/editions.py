@@ -6,7 +6,7 @@ from html import escape
 from pathlib import PurePath
 from typing import Any
 
-from cahier.inputs.catalogue import Entry
+from cahier.inputs.catalogue import Entry, assignments
 from cahier.inputs.parameters import is_path
 from cahier.inputs.words import plain
 from cahier.publishing.markup import code_html, markdown_html, render
@@ -50,6 +50,9 @@ def study_edition(notebook: Any, executed: Executed, run: Mapping[str, Any]) -> 
 
 def _code_cell(cell: Any) -> str:
     code, outputs = code_html(cell["source"]), "".join(map(_output, cell["outputs"]))
+    if "parameters" in tags(cell):
+        count = len(assignments(cell["source"]))
+        return f'<details class="solution"><summary>The {count} parameters and their defaults</summary>{code}</details>'
     if "solution" in tags(cell):
         return f'<details class="solution"><summary>Solution</summary>{code}{outputs}</details>'
     if {"committee", "folded"} & set(tags(cell)):

@@ -1,5 +1,6 @@
 """Markdown, formulas, code and page templates as HTML that needs no network and no script."""
 
+import re
 from functools import cache
 from typing import Any
 
@@ -12,11 +13,18 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from cahier.exhibits import PROVENANCE_NAMES
-from cahier.language import number, tr
+from cahier.language import day, number, tr
+
+# MathML sets "ln x" as "lnx".
+_FUNCTION = re.compile(
+    r"<mi>(?:ln|exp|det|tanh)</mi>(?=<(?:mi|msub|msup|msubsup|mfrac|mover|mo>det))"
+)
+_ANSWER = re.compile(r"<p><em>Answer\.</em>(.*?)</p>", re.DOTALL)
 
 
 def _mathml(latex: str, options: dict[str, Any]) -> str:
     formula = convert(latex.strip(), display="block" if options["display_mode"] else "inline")
+    formula = _FUNCTION.sub(r'\g<0><mspace width="0.17em"/>', formula)
     return formula.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
 
 
@@ -29,7 +37,7 @@ def _parser() -> MarkdownIt:
 
 
 def markdown_html(source: str) -> str:
-    html = _parser().render(source)
+    html = _ANSWER.sub(r"<details><summary>Answer</summary>\1</details>", _parser().render(source))
     return html.replace("<table>", '<div class="scroll prose" tabindex="0"><table>').replace(
         "</table>", "</table></div>"
     )
@@ -48,7 +56,7 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(tr=tr, number=number, provenance_names=PROVENANCE_NAMES)
+    environment.globals.update(tr=tr, day=day, number=number, provenance_names=PROVENANCE_NAMES)
     return environment
 
 

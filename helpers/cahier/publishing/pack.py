@@ -14,8 +14,9 @@ from cahier.publishing.manifest import versions
 from cahier.publishing.markup import render
 from cahier.publishing.records import Executed
 
-# What a first screen has room for. The rest stands in its section, and the first screen counts it.
+# What a first screen has room for. The other warnings and decisions follow it.
 FRONT = {"headline": 8, "warning": 4, "decision": 4}
+_FRENCH_SPACE = re.compile(r" (?=[:;?%»](?:\W|$))|(?<=«) ")  # a line must not break there
 
 
 def chapters_of_pack(current: list[Executed]) -> list[Executed]:
@@ -26,22 +27,17 @@ def chapters_of_pack(current: list[Executed]) -> list[Executed]:
 def committee_page(
     chapters: list[Executed], runs: Mapping[str, Any], entity: str | None, language: str
 ) -> str:
-    """The first screen takes one item from each chapter in order of priority, then a second, until full."""
+    """The first screen, what it had no room for, a section for each chapter, then the back matter."""
     ranked = sorted(chapters, key=lambda chapter: chapter.about.get("priority", 99))
     front, more = {}, {}
     for kind, room in FRONT.items():
-        items = [(turn, c, exhibit) for c in ranked for turn, exhibit in enumerate(c.of_kind(kind))]
-        if kind == "warning":  # doubts about the data come before all others
-            cautions = {text: c for c in reversed(chapters) for text in c.summary["cautions"]}
-            items += [(-1, c, {"text": text}) for text, c in cautions.items()]
-        chosen = sorted(items, key=lambda item: item[0])[:room]
-        front[kind] = sorted(
-            ((c, exhibit) for _, c, exhibit in chosen), key=lambda item: item[0].name
+        items = _by_urgency(ranked, kind)
+        front[kind], more[kind] = (
+            sorted(part, key=lambda item: item[0].name) for part in (items[:room], items[room:])
         )
-        more[kind] = len(items) - len(chosen)
     shown = [runs[chapter.name] for chapter in chapters]
     with speaking(language):
-        return render(
+        page = render(
             "committee.html",
             chapters=chapters,
             front=front,
@@ -69,6 +65,19 @@ def committee_page(
             run_at=max(run["run_at"] for run in shown)[:10],
             versions=versions(),
         )
+    return _FRENCH_SPACE.sub("\u00a0", page) if language == "fr" else page
+
+
+def _by_urgency(ranked: list[Executed], kind: str) -> list[tuple[Executed, dict[str, Any]]]:
+    """Doubts about the data, then each chapter's first item, then its second. Nothing is said twice."""
+    items = [(turn, c, exhibit) for c in ranked for turn, exhibit in enumerate(c.of_kind(kind))]
+    if kind == "warning":
+        by_name = sorted(ranked, key=lambda chapter: chapter.name)
+        items += [(-1, c, {"text": text}) for c in by_name for text in c.summary["cautions"]]
+    distinct: dict[object, tuple[Executed, dict[str, Any]]] = {}
+    for _, chapter, exhibit in sorted(items, key=lambda item: item[0]):
+        distinct.setdefault((exhibit.get("label"), exhibit["text"]), (chapter, exhibit))
+    return list(distinct.values())
 
 
 def _checks(chapters: list[Executed]) -> list[tuple[Executed, list[str]]]:

@@ -79,7 +79,7 @@ class SkewedStudent:
 
         levels = _numbers(p, "p")
         if not np.all((levels > 0) & (levels < 1)):
-            raise InputError(f"p: {quoted(p)} is not strictly between 0 and 1. Write 0.9 for 90 %.")
+            raise InputError(f"p: {quoted(p)} is not strictly between 0 and 1. Write 0.9 for 90%.")
         t = stdtrit(self.freedom, levels)
         return self.median + self.scale * (t + np.tanh(self.skew) * (np.hypot(1, t) - 1))
 
@@ -134,7 +134,7 @@ class Law:
 
 @dataclass(frozen=True)
 class Calibration:
-    """A fitted law, and the triangles that it was learnt on. `usual_noise` leaves out 1 % at each end."""
+    """A fitted law, and the triangles that it was learnt on. `usual_noise` leaves out 1% at each end."""
 
     law: Law
     triangles: int
@@ -243,12 +243,12 @@ def _outside(triangle: Triangle, signals: Signals, learnt: Calibration) -> tuple
         ),
         (
             signals.noise < learnt.usual_noise[0],
-            "This triangle is smoother than 99 % of those that the calibrated range was learnt on.",
+            "This triangle is smoother than 99% of those that the calibrated range was learnt on.",
             "Ce triangle est plus régulier que 99 % de ceux dont vient la fourchette calibrée.",
         ),
         (
             signals.noise > learnt.usual_noise[1],
-            "This triangle is noisier than 99 % of those that the calibrated range was learnt on.",
+            "This triangle is noisier than 99% of those that the calibrated range was learnt on.",
             "Ce triangle est plus erratique que 99 % de ceux dont vient la fourchette calibrée.",
         ),
         (

@@ -17,7 +17,7 @@ _STANDARD = NormalDist()
 
 def _checked(level: float) -> float:
     if not 0 < level < 1:
-        raise InputError(f"level: {level!r} is not between 0 and 1. Write 0.995 for 99.5 %.")
+        raise InputError(f"level: {level!r} is not between 0 and 1. Write 0.995 for 99.5%.")
     return level
 
 

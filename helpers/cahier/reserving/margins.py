@@ -77,7 +77,7 @@ def capital_costs(
     """
     for name, value in {"rate": rate, "decay": decay, "floor": floor}.items():
         if not 0 <= value <= 1:
-            raise InputError(f"{name}: {value!r} is not between 0 and 1. Write 0.06 for 6 %.")
+            raise InputError(f"{name}: {value!r} is not between 0 and 1. Write 0.06 for 6%.")
     elapsed = np.arange(len(capital))
     table = capital.to_frame("capital").assign(
         weight=np.maximum(float(decay) ** elapsed, floor), discount=curve.discount(elapsed + 1)

@@ -38,7 +38,7 @@ def youngest_origin_response(
     prior_ultimate: pd.Series | None,
     **choices: Unpack[Choices],
 ) -> pd.DataFrame:
-    """Each method's total reserve when the youngest origin's latest amount moves by up to 20 %."""
+    """Each method's total reserve when the youngest origin's latest amount moves by up to 20%."""
     totals = {}
     for change in (-0.2, 0.0, 0.2):
         values = triangle.values.copy()

@@ -75,7 +75,7 @@ def model_warnings(fit: Mack | None, measure: str) -> list[Text]:
 def _doubts(fit: Mack) -> list[Text]:
     scores, count = calendar_scores(fit), int(fit.residuals.count().sum())
     period = max(scores, key=lambda period: abs(scores[period]), default=None)
-    # The 5 % level is shared among the periods, or a long triangle would always have one at fault.
+    # The 5% level is shared among the periods, or a long triangle would always have one at fault.
     limit = NormalDist().inv_cdf(1 - 0.025 / max(len(scores), 1))
     tail = fit.pattern.tail
     wording = [

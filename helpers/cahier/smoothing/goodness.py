@@ -37,7 +37,7 @@ class FitTests(Displayable):
 
     @property
     def failed(self) -> list[str]:
-        """The tests that reject the table at 5 %."""
+        """The tests that reject the table at 5%."""
         return list(self.by_test.index[self.by_test["p_value"] < 0.05])
 
 

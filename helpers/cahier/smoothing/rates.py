@@ -57,7 +57,7 @@ def read_rates(source: Source, **options: Unpack[ReadOptions]) -> RateTable:
     table.require(~ages.duplicated(), "age", "comes twice. Keep one row for each age.")
     for name in frame.columns.drop("age"):
         table.require(
-            frame[name].between(0, 1), name, "is not a rate from 0 to 1. Write 5 % as 0.05 or 5%."
+            frame[name].between(0, 1), name, "is not a rate from 0 to 1. Write 5% as 0.05 or 5%."
         )
     rates = frame.astype({"age": int}).set_index("age").sort_index()
     if len(absent := pd.RangeIndex(rates.index[0], rates.index[-1]).difference(rates.index)):

@@ -41,7 +41,7 @@ class DecrementTables(RateTable):
         return self.data.census.in_force
 
     def summary(self) -> pd.DataFrame:
-        """The exported table: both rates, then the 95 % band and the events of each, and the exposure."""
+        """The exported table: both rates, then the 95% band and the events of each, and the exposure."""
         table = super().summary()
         for name, fit in self.graduations.items():
             table[f"{name}_low"], table[f"{name}_high"] = (-np.expm1(-end) for end in fit.band())

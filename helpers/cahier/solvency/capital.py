@@ -13,7 +13,7 @@ from cahier.solvency.draws import Draws, Risks
 from cahier.solvency.model import PARTS, CoverModel
 
 LEVEL = 0.995
-_Z = 1.959964  # for a 95 % interval
+_Z = 1.959964  # for a 95% interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class Capital(Displayable):
 
     @property
     def interval(self) -> tuple[float, float]:
-        """The 95 % Monte Carlo interval of the SCR. It says nothing of the error of the model."""
+        """The 95% Monte Carlo interval of the SCR. It says nothing of the error of the model."""
         low, high = quantile_interval(self.costs)
         return low - self.best_estimate, high - self.best_estimate
 
@@ -64,7 +64,7 @@ class Capital(Displayable):
         if _ranks(len(self.samples))[1] <= len(self.samples):
             return ()
         note = Text(
-            "{count:,} simulations are too few to bound a 99.5 % quantile. Use 10,000 or more.",
+            "{count:,} simulations are too few to bound a 99.5% quantile. Use 10,000 or more.",
             "{count:,} simulations ne suffisent pas à encadrer un quantile à 99,5 %. Il en faut 10 000 ou plus.",
             count=len(self.samples),
         )

@@ -46,7 +46,7 @@ def predicted_against_observed(
 ) -> pd.DataFrame:
     """Refit on what was known two years earlier, and set its claims for those two years beside the facts.
 
-    By segment and by part (`past` or `future` terminations): `predicted`, its 95 % range, and `observed`.
+    By segment and by part (`past` or `future` terminations): `predicted`, its 95% range, and `observed`.
     Clients who joined later are left out on both sides. The reporting pattern is today's.
     """
     then = model.portfolio.year - 2

@@ -67,7 +67,7 @@ class Frequencies(Displayable):
         return variance / np.maximum(self.groups["claims"].to_numpy(), 1) ** 2
 
     def summary(self) -> pd.DataFrame:
-        """Each frequency with its exact 95 % Poisson interval."""
+        """Each frequency with its exact 95% Poisson interval."""
         from scipy.special import gammaincinv
 
         claims, exposure = self.groups["claims"], self.groups["exposure"]

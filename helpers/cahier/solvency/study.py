@@ -124,7 +124,7 @@ def _sample(given: Mapping[str, Any]) -> CoverData:
             "a synthetic client base, with the reporting triangle of Blanc (2022)",
             "un portefeuille synthétique, avec le triangle des déclarations de Blanc (2022)",
         ),
-        unit=Text("thousands of euros", "milliers d'euros"),
+        unit=Text("thousand euros", "milliers d'euros"),
         segment_names=_SAMPLE_SEGMENTS,
         notes=portfolio.notes,
     )

@@ -16,7 +16,7 @@ class CrudeRates(pd.DataFrame):
     """A DataFrame by age that also carries `notes`, and `rejected`: the reason for each row not used.
 
     exposure, events: years lived and events. hazard: their ratio. hoem, kaplan_meier, nelson_aalen: three
-    estimates of the yearly rate q. std_error (Greenwood), low, high: the error and 95 % band of kaplan_meier.
+    estimates of the yearly rate q. std_error (Greenwood), low, high: the error and 95% band of kaplan_meier.
     An age with no exposure has no rate.
     """
 

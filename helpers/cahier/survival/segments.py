@@ -15,7 +15,7 @@ MAX_SEGMENTS = 12
 
 
 def poisson_interval(events: pd.Series, scale: pd.Series) -> pd.DataFrame:
-    """Events over a scale (an exposure, or expected events), with the exact 95 % interval of the count."""
+    """Events over a scale (an exposure, or expected events), with the exact 95% interval of the count."""
     from scipy.special import gammaincinv
 
     low = gammaincinv(events.clip(lower=1), 0.025).where(events > 0, 0)

@@ -104,7 +104,7 @@ def calendar_test(triangle: Triangle, level: float = 0.95) -> AssumptionTest:
 def factor_correlation_test(triangle: Triangle, level: float = 0.5) -> AssumptionTest:
     """Spearman's correlation between each column of ratios and the next, averaged by precision.
 
-    Mack asks for a 50 % interval, since the test is meant to warn early. A pair of columns in which one is
+    Mack asks for a 50% interval, since the test is meant to warn early. A pair of columns in which one is
     constant has no rank correlation, and is left out.
     """
     ratios = link_ratios(triangle)
@@ -151,7 +151,7 @@ def verdicts(triangle: Triangle) -> dict[str, Text]:
         )
     elif correlation.rejected:
         on_correlation = (
-            "The correlation of successive ratios (T = {t:.2f}) is outside Mack's 50 % interval, but chance could explain it.",
+            "The correlation of successive ratios (T = {t:.2f}) is outside Mack's 50% interval, but chance could explain it.",
             "La corrélation des ratios successifs (T = {t:.2f}) sort de l'intervalle à 50 %, mais le hasard peut l'expliquer.",
         )
     else:

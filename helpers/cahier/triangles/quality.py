@@ -115,7 +115,7 @@ def payment_delays(portfolio: Portfolio) -> pd.Series:
 
 
 def concentration(portfolio: Portfolio) -> pd.Series:
-    """The share of payments made to the largest claims, by share of claims, in steps of 1 %.
+    """The share of payments made to the largest claims, by share of claims, in steps of 1%.
 
     With no claim number, each row stands for a claim.
     """

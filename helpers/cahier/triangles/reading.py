@@ -123,7 +123,7 @@ def premium_file(
     if "expected_loss_ratio" in frame:
         ratio = frame["expected_loss_ratio"]
         table.require(
-            ratio.between(0, 10), "expected_loss_ratio", "is not a ratio. Write 0.85 or 85 %."
+            ratio.between(0, 10), "expected_loss_ratio", "is not a ratio. Write 0.85 or 85%."
         )
         frame = frame.assign(expected_loss_ratio=ratio * frame["premium"])
     amounts = [
@@ -157,5 +157,5 @@ def _checked(premiums: Premiums) -> Premiums:
             f"{premiums.name}: a negative premium or prior for origin {listing(negative)}."
         )
     if "expected_loss_ratio" in frame and (frame["expected_loss_ratio"] > 10).any():
-        raise InputError(f"{premiums.name}: an expected loss ratio is over 10. Write 0.85 or 85 %.")
+        raise InputError(f"{premiums.name}: an expected loss ratio is over 10. Write 0.85 or 85%.")
     return premiums

@@ -22,7 +22,7 @@ from cahier.triangles.reading import (
 )
 from cahier.triangles.triangle import Triangle
 
-SAMPLE_UNIT = Text("thousands of euros", "milliers d'euros")
+SAMPLE_UNIT = Text("thousand euros", "milliers d'euros")
 SAMPLE_NAME = Text(
     "the GSC unemployment scheme (Sekle, 2023)", "le régime chômage GSC (Sekle, 2023)"
 )

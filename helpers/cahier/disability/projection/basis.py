@@ -62,7 +62,7 @@ class Basis:
         remaining[..., : longest + 1] = [table.at(ages)[:, : longest + 1] for table in tables]
         by_age = lapse.sort_index() if isinstance(lapse, pd.Series) else pd.Series([lapse])
         if not by_age.between(0, 1).all():
-            raise InputError("lapse: a yearly rate lies from 0 to 1. Write 0.06 for 6 %.")
+            raise InputError("lapse: a yearly rate lies from 0 to 1. Write 0.06 for 6%.")
         rates = np.array([[incidence.at(ages, sex, cause) for cause in CAUSES] for sex in SEXES])
         lapses = np.interp(ages, by_age.index, by_age)
         return cls(rates, remaining, remaining, lapses, longest_claim=longest, **others)

@@ -25,11 +25,11 @@ SENSITIVITY_NAMES = {
     "rates_up": Text("Interest rates +1 point", "Taux d'intérêt +1 point"),
     "rates_down": Text("Interest rates −1 point", "Taux d'intérêt −1 point"),
     "inflation_up": Text("Inflation +1 point", "Inflation +1 point"),
-    "expenses_down": Text("Expenses −10 %", "Frais −10 %"),
-    "lapses_down": Text("Lapses −10 %", "Résiliations −10 %"),
-    "mortality_down": Text("Mortality −5 %", "Mortalité −5 %"),
-    "incidence_down": Text("Incidence −5 %", "Incidence −5 %"),
-    "recoveries_down": Text("Exits from claim −5 %", "Sorties d'arrêt −5 %"),
+    "expenses_down": Text("Expenses −10%", "Frais −10 %"),
+    "lapses_down": Text("Lapses −10%", "Résiliations −10 %"),
+    "mortality_down": Text("Mortality −5%", "Mortalité −5 %"),
+    "incidence_down": Text("Incidence −5%", "Incidence −5 %"),
+    "recoveries_down": Text("Exits from claim −5%", "Sorties d'arrêt −5 %"),
 }
 
 

@@ -290,5 +290,5 @@ def read_lapse_table(
     age, rate = table.frame["age"], table.frame["rate"]
     table.require(age.between(0, 120), "age", "is not an age.")
     table.require(~age.duplicated(), "age", "is repeated. Keep one rate for each age.")
-    table.require(rate.between(0, 1), "rate", "is not a yearly rate. Write 0.06 or 6 %.")
+    table.require(rate.between(0, 1), "rate", "is not a yearly rate. Write 0.06 or 6%.")
     return pd.Series(rate.to_numpy(), age.to_numpy()).sort_index(), table.notes

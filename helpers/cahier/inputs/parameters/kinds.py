@@ -113,7 +113,7 @@ Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_n
 NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_number)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
 Level = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_number)]
-# A yearly rate. The bounds catch 2 written for 2 %.
+# A yearly rate. The bounds catch 2 written for 2%.
 Rate = Annotated[float, Field(gt=-0.5, lt=1), BeforeValidator(_number)]
 Day = Annotated[date, BeforeValidator(_day)]
 File: Any = Maybe[Annotated[str, BeforeValidator(_absolute), AfterValidator(_existing), FILE_MARK]]

@@ -20,7 +20,7 @@ from cahier.triangles import Triangle
 class DiagonalBacktest(Displayable):
     """By earlier valuation, oldest first: the `forecast` of what would be paid until today, and the `outcome`.
 
-    For `mack` and `calibrated`, `_low` and `_high` bound the 90 % interval, and `_percentile` places the outcome.
+    For `mack` and `calibrated`, `_low` and `_high` bound the 90% interval, and `_percentile` places the outcome.
     `beyond_reach` was paid in developments that had not been seen yet, and is in neither forecast nor outcome.
     """
 

@@ -24,7 +24,7 @@ from cahier.simulation import Progress
 RANGE_NAMES = {
     "mack": Text("Mack"),
     "mack_reserve": Text("Mack, lognormal reserve", "Mack, provision lognormale"),
-    "odp_bootstrap": Text("ODP bootstrap", "Bootstrap ODP"),
+    "odp_bootstrap": Text("Poisson bootstrap", "Bootstrap de Poisson"),
     "mack_bootstrap": Text("Mack bootstrap", "Bootstrap de Mack"),
     "calibrated": Text("Calibrated range", "Fourchette calibrée"),
 }

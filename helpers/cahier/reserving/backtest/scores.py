@@ -75,7 +75,7 @@ class Draws:
 
 
 def judge(distribution: Distribution, cases: pd.DataFrame) -> pd.DataFrame:
-    """By case: the `percentile` of the outcome, the 90 % interval's `width` and `interval_score`, and the `score`.
+    """By case: the `percentile` of the outcome, the 90% interval's `width` and `interval_score`, and the `score`.
 
     The score is the continuous ranked probability score, as twice the mean quantile loss. Scores and width are
     divided by Mack's error, which was known beforehand: the score stays proper, and no giant decides alone.
@@ -126,7 +126,7 @@ def scorecard(verdicts: Mapping[Any, pd.DataFrame]) -> pd.DataFrame:
 
 
 def share_interval(share: float, count: int) -> tuple[float, float]:
-    """Wilson's 95 % interval for a share observed on independent cases."""
+    """Wilson's 95% interval for a share observed on independent cases."""
     weight = 1.96**2 / count
     half = np.sqrt(weight * share * (1 - share) + weight**2 / 4)
     return (share + weight / 2 - half) / (1 + weight), (share + weight / 2 + half) / (1 + weight)

@@ -30,7 +30,7 @@ PUBLIC_NAME = Text(
     "US insurers' Schedule P, 1998 to 2007 (Casualty Actuarial Society)",
     "le Schedule P des assureurs américains, 1998 à 2007 (Casualty Actuarial Society)",
 )
-PUBLIC_UNIT = Text("thousands of US dollars", "milliers de dollars américains")
+PUBLIC_UNIT = Text("thousand US dollars", "milliers de dollars américains")
 SMALLEST_SIDE = 4  # Mack's rule for the last sigma needs two before it
 MAX_CELLS = 20_000_000
 
