@@ -158,8 +158,8 @@ def selection_warnings(pattern: Pattern, selected: Selection, measure: str) -> l
     if young.size:
         warnings.append(
             Text(
-                "Origin {origins} is less than half developed, and rests on chain ladder alone.",
-                "La survenance {origins}, développée à moins de moitié, repose sur le seul chain ladder.",
+                "Chain ladder alone reserves {origins}, where less than half of the cost is known.",
+                "Le seul chain ladder provisionne {origins}, dont moins de la moitié du coût est connue.",
                 origins=listing(young, 3),
             )
         )
