@@ -154,7 +154,7 @@ def test_pages_show_text_as_typed_in_a_locale_that_is_not_utf8(study):
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
     done = run_in(study, "02", "03", "-f", "s.yaml", env=ascii_only)
     pack = done.text("committee")
-    assert pack.count(f"{LABEL} é") == 80 + 3, "each row, the title, the heading, the parameters"
+    assert pack.count(f"{LABEL} é") == 80 + 2, "each row, the title and the heading"
     assert "4\u202f308" in pack
     assert "Figure 02" not in pack, "a chapter on sample data stays out of a user's pack"
     assert "overflow" not in pack.replace("overflow-", "")

@@ -1,14 +1,11 @@
-"""The committee pack: one page with no code, and its tables as a workbook."""
+"""The committee pack: one page with no code."""
 
 import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
-from cahier.exhibits import PROVENANCE_NAMES
-from cahier.inputs.exports import new_workbook, sheet_title, write_cell
 from cahier.inputs.parameters import is_path
-from cahier.language import speaking, tr
+from cahier.language import speaking
 from cahier.publishing.editions import shown_value
 from cahier.publishing.manifest import versions
 from cahier.publishing.markup import render
@@ -16,6 +13,7 @@ from cahier.publishing.records import Executed
 
 # What a first screen has room for. The other warnings and decisions follow it.
 FRONT = {"headline": 8, "warning": 4, "decision": 4}
+_IN_THE_HEADING = ("entity", "unit", "language", "valuation_date")
 _FRENCH_SPACE = re.compile(r" (?=[:;?%»](?:\W|$))|(?<=«) ")  # a line must not break there
 
 
@@ -52,7 +50,7 @@ def committee_page(
                 n: shown_value(n, run["parameters"][n])
                 for run in shown
                 for n in run["given"]
-                if not is_path(n)
+                if not is_path(n) and n not in _IN_THE_HEADING
             },
             inputs={
                 shown_value(n, file["path"]): file["sha256"]
@@ -93,64 +91,3 @@ def _checks(chapters: list[Executed]) -> list[tuple[Executed, list[str]]]:
 
 def _distinct(chapters: list[Executed], key: str) -> list[str]:
     return list(dict.fromkeys(chapter.summary[key] for chapter in chapters if chapter.summary[key]))
-
-
-def excel_format(spec: str | None) -> str:
-    """The Excel number format that shows a value as the Python spec does."""
-    found = re.fullmatch(r"(\+?)(,?)\.([0-9]+)([f%])", spec or "")
-    if not found:
-        return "General"
-    sign, grouped, decimals, kind = found.groups()
-    body = (
-        ("#,##0" if grouped else "0")
-        + ("." + "0" * int(decimals) if int(decimals) else "")
-        + "%" * (kind == "%")
-    )
-    return f"+{body};-{body};{body}" if sign else body
-
-
-def write_workbook(path: Path, chapters: list[Executed], language: str) -> None:
-    """A contents sheet, then one sheet for each table of the pack."""
-    with speaking(language), new_workbook(path) as book:
-        title, bold = (
-            book.add_format({"bold": True, "font_size": 13}),
-            book.add_format({"bold": True, "bottom": 1}),
-        )
-        contents = book.add_worksheet(tr("Contents", "Sommaire"))
-        heads = tr("Sheet,Topic,Table,Unit,Data", "Feuille,Sujet,Tableau,Unité,Données").split(",")
-        contents.write_row(0, 0, heads, bold)
-        for column, width in enumerate((10, 42, 80, 22, 22)):
-            contents.set_column(column, column, width)
-        tables = [
-            (c, rank, exhibit)
-            for c in chapters
-            for rank, exhibit in enumerate(c.of_kind("table"), start=1)
-        ]
-        for line, (chapter, rank, exhibit) in enumerate(tables, start=1):
-            sheet = book.add_worksheet(
-                sheet_title(f"{chapter.number}.{rank}", list(book.sheetnames))
-            )
-            data = tr(PROVENANCE_NAMES[exhibit["provenance"]])
-            contents.write_url(line, 0, f"internal:'{sheet.name}'!A1", string=sheet.name)
-            for column, text in enumerate(
-                (chapter.title(language), exhibit["text"], exhibit["unit"], data), start=1
-            ):
-                write_cell(contents, line, column, text)
-            write_cell(sheet, 0, 0, exhibit["text"], title)
-            write_cell(sheet, 1, 0, " · ".join(filter(None, (exhibit["unit"], data))))
-            _write_table(book, sheet, exhibit["table"], bold)
-
-
-def _write_table(book: Any, sheet: Any, table: Mapping[str, Any], header_style: Any) -> None:
-    for column, header in enumerate(table["headers"]):
-        write_cell(sheet, 3, column, header, header_style)
-        width = max(len(text) for text in [header, *(row[column][2] for row in table["rows"])])
-        sheet.set_column(column, column, min(width + 3, 70))
-    for line, row in enumerate(table["rows"], start=1):
-        is_total = table["total"] and line == len(table["rows"])
-        for column, (value, spec, _) in enumerate(row):
-            style = book.add_format(
-                {"num_format": excel_format(spec), "bold": is_total, "top": int(is_total)}
-            )
-            write_cell(sheet, 3 + line, column, value, style)
-    sheet.freeze_panes(4, table["keys"])

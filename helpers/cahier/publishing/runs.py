@@ -17,6 +17,7 @@ from cahier.publishing.execution import ChapterError, Job, execute
 from cahier.publishing.folders import OutputFolder, opened, publish
 from cahier.publishing.records import Executed, read_executed
 from cahier.publishing.studies import Study, folder_name
+from cahier.publishing.workbook import write_workbook
 
 _SHARED_FILES = ("index.html", "committee.html", "results.xlsx")
 SCENARIOS_PAGE = "scenarios.html"
@@ -127,6 +128,6 @@ def _stage(
     folder.write(
         "committee.html", pack.committee_page(chapters, runs, first["entity"], first["language"])
     )
-    pack.write_workbook(folder.staged("results.xlsx"), chapters, first["language"])
+    write_workbook(folder.staged("results.xlsx"), chapters, first["language"])
     folder.seal(manifest.new_manifest(runs, parameters))
     return chapters
