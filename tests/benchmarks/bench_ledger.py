@@ -39,8 +39,8 @@ def measure():
             write_ledger(path, rows)
             if rows == 10**6:
                 np.testing.assert_allclose(ours(path).latest.sum(), np.nansum(theirs(path).values))
-            timings[rows] = seconds(lambda: ours(path), 2)
-            baseline = seconds(lambda: theirs(path), 1)
+            timings[rows] = seconds(lambda: ours(path))
+            baseline = seconds(lambda: theirs(path))
             yield faster(
                 f"Ledger of {rows:,} rows", timings[rows], baseline, "pandas and chainladder", 3
             )

@@ -184,6 +184,16 @@ def test_arbitrary_bytes(tmp_path, road, start, rest):
             assert reader(path) is not None
 
 
+def test_odd_amounts_have_the_same_fate_on_both_roads(tmp_path, road):
+    read = {"0.25": 0.25, "1.": 1, "2e1": 20, "-300": -300, "4 000.5": 4000.5, "50%": 0.5}
+    cells = [*read, "1_000", "1e1.", "1e", ".", "-", "0x10", "1.2.3", "9999999999999"]
+    rows = ["2021-01-01,2021-02-01,0.25"] * 2100 + [f"2021-01-01,2021-02-01,{c}" for c in cells]
+    (tmp_path / "l.csv").write_text("\n".join(["occurrence_date,payment_date,amount", *rows]))
+    triangle = triangle_from_ledger(tmp_path / "l.csv", "2021-12-31")
+    assert triangle.latest.sum() == 2100 * 0.25 + sum(read.values())
+    assert any(": 8 row(s) for 0.00 are not used. Rejected" in note for note in triangle.notes)
+
+
 def test_labels_that_look_alike_are_one_segment(tmp_path, road):
     labels = ["Sant\u00e9 A", "Sante\u0301 A", "Sant\u00e9\u00a0A\u00a0"]
     rows = [f"2021-01-0{day},2021-02-01,10,{label}" for day, label in enumerate(labels, start=1)]

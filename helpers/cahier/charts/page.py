@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -61,12 +62,11 @@ def captioned(body: str, title: str, unit: str | None, provenance: Provenance) -
 def image_html(figure: Figure, title: str, alt: str | None) -> str:
     """The figure as an embedded PNG. A palette of 256 colours makes it a third of the size."""
     finish(figure)
-    raw, packed = io.BytesIO(), io.BytesIO()
-    figure.savefig(raw, format="png", dpi=160, facecolor="white", pil_kwargs={"compress_level": 0})
-    with Image.open(raw) as image:
-        image.convert("RGB").quantize(
-            256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
-        ).save(packed, "png")
+    figure.set(dpi=160, facecolor="white")
+    canvas, packed = FigureCanvasAgg(figure), io.BytesIO()
+    canvas.draw()  # savefig would draw it twice
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(packed, "png")
     described = f"{title}{'' if title.endswith('?') else '.'} {alt or _outline(figure)}"
     source = "data:image/png;base64," + base64.b64encode(packed.getvalue()).decode()
     return f'<img src="{source}" alt="{escape(described)}" width="780" style="max-width:100%">'

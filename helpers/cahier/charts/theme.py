@@ -1,15 +1,22 @@
 """Colours, type and axes. A colour means the same in every chapter (Okabe and Ito's palette)."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import (
+    Formatter,
+    FuncFormatter,
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    ScalarFormatter,
+)
 
 from cahier.language import number, tr
 
@@ -100,11 +107,28 @@ def shades(count: int) -> np.ndarray:
     return mpl.colormaps["viridis_r"](np.linspace(0.14 if count > 1 else 0.65, 0.95, count))
 
 
+class _Ticks(Formatter):
+    """Numbers (`kind` "f") or percentages ("%") in the current language, with as few decimals as will do."""
+
+    def __init__(self, kind: str) -> None:
+        self.kind, self.decimals = kind, 0
+
+    def _decimals(self, values: Sequence[float]) -> int:
+        ticks = [float(value) * (100 if self.kind == "%" else 1) for value in values]
+        slack = max(map(abs, ticks), default=0) * 1e-7
+        return next((d for d in range(9) if all(abs(round(t, d) - t) <= slack for t in ticks)), 9)
+
+    def set_locs(self, locs: Sequence[float]) -> None:
+        self.decimals = self._decimals(locs)
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        even = isinstance(self.axis, Axis) and self.axis.get_scale() == "linear"
+        return number(x, f",.{self.decimals if even else self._decimals([x])}{self.kind}")
+
+
 def percent_axis(axis: Any) -> None:
     """Show `axes.xaxis` or `axes.yaxis` as percentages."""
-    axis.set_major_formatter(
-        FuncFormatter(lambda value, _: number(value, f",.{_decimals(axis, value, 100)}%"))
-    )
+    axis.set_major_formatter(_Ticks("%"))
 
 
 def whole_axis(axis: Any) -> None:
@@ -120,19 +144,6 @@ def label_axis(axis: Any, labels: Sequence[Any], most: int = 10, offset: float =
     axis.set_ticks(np.arange(0, len(labels), step) + offset, texts)
 
 
-def _decimals(axis: Any, value: float, scale: float = 1) -> int:
-    ticks = (
-        np.array([value]) if axis.get_scale() != "linear" else np.asarray(axis.get_majorticklocs())
-    )
-    return _decimals_of(tuple((ticks * scale).tolist()))
-
-
-@lru_cache(maxsize=256)
-def _decimals_of(ticks: tuple[float, ...]) -> int:
-    slack = max(map(abs, ticks), default=0) * 1e-7
-    return next((d for d in range(9) if all(abs(round(t, d) - t) <= slack for t in ticks)), 9)
-
-
 def finish(figure: Figure) -> None:
     """Give thousands separators, in the current language, to every axis that has no format of its own."""
     for axis in [axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)]:
@@ -143,6 +154,4 @@ def finish(figure: Figure) -> None:
             if high < 100 * low and isinstance(axis.get_major_locator(), LogLocator):
                 axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         if isinstance(formatter, ScalarFormatter | mpl.ticker.LogFormatter):
-            axis.set_major_formatter(
-                FuncFormatter(lambda v, _, axis=axis: number(v, f",.{_decimals(axis, v)}f"))
-            )
+            axis.set_major_formatter(_Ticks("f"))

@@ -36,7 +36,7 @@ class Field:
             return (
                 exact or _matching(texts, [wanted], keep_unit=True) or _matching(texts, [self.name])
             )
-        taken = {header_key(name, keep_unit=True) for name in mapping.values()}
+        taken = {header_key(str(name), keep_unit=True) for name in mapping.values()}
         aliased = _matching(texts, self.aliases.split(","))
         return _matching(texts, [self.name]) or [
             rank for rank in aliased if header_key(texts[rank], keep_unit=True) not in taken

@@ -137,11 +137,13 @@ def _plain_amount(
         value = f"replace({value}, '{removed}', '')"
     value = value if mark == "." else f"replace({value}, ',', '.')"
     pattern = f"-?({whole})([{mark}][0-9]+)?({suffix})?"
-    return (
-        f"regexp_full_match({cell}, '{pattern}')",
-        f"TRY_CAST({value} AS {MONEY})",
-        [only[answer]],
-    )
+    plain = f"regexp_full_match({cell}, '{pattern}')"
+    if (
+        value == cell
+    ):  # quicker, and the same: from a digit on, DuckDB reads as we do but for these marks
+        marks = " OR ".join(f"contains({cell}, '{mark}')" for mark in "_eE")
+        plain = f"CASE WHEN {cell} >= '0' AND {cell} < ':' THEN NOT ({marks}) ELSE {plain} END"
+    return plain, f"TRY_CAST({value} AS {MONEY})", [only[answer]]
 
 
 def _plain_date(cell: str, large: LargeFile, field: Field) -> tuple[str, str]:

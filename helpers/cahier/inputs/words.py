@@ -29,13 +29,10 @@ def uniform(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_HARD_SPACES)
 
 
-def header_key(header: object, keep_unit: bool = False) -> str:
+@lru_cache(maxsize=4096)
+def header_key(header: str, keep_unit: bool = False) -> str:
     """What two spellings of a header share: `Date de règlement`, `DATE_REGLEMENT`, `DateReglement`."""
-    text = (
-        str(header)
-        if keep_unit
-        else re.sub(r"(?<=\S)\s*[(\[][^()\[\]]{0,30}[)\]]\s*$", "", str(header))
-    )
+    text = header if keep_unit else re.sub(r"(?<=\S)\s*[(\[][^()\[\]]{0,30}[)\]]\s*$", "", header)
     words = plain(text[:200]).split()
     return "".join([word for word in words if word not in _STOP_WORDS] or words)
 

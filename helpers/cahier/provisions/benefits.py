@@ -33,7 +33,7 @@ def daily_benefit(
 
 
 def days_paid(days_out: ArrayLike, waiting_days: int, months: int) -> np.ndarray:
-    """The days of a spell that are paid: those after the waiting period, up to the duration bought."""
+    """The days of a spell that are paid: those after the deferred period, up to the duration bought."""
     return np.clip(np.asarray(days_out, dtype=float) - waiting_days, 0, months * DAYS_A_YEAR / 12)
 
 
