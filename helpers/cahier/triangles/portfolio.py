@@ -1,7 +1,6 @@
 """An insurer's payments, case reserves and clients, turned into paid, incurred and count triangles."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -11,14 +10,12 @@ import numpy as np
 import pandas as pd
 
 from cahier.errors import InputError, listing, quoted
-from cahier.inputs.fields import SEGMENT
 from cahier.inputs.periods import PER_YEAR, Grain, Period, parse_period
 from cahier.inputs.sheets import ReadOptions, Source
-from cahier.inputs.tables import read_table
 from cahier.language import Caution, Text
 from cahier.triangles.calendar import Calendar
+from cahier.triangles.clients import read_clients
 from cahier.triangles.layout import MAX_ORIGINS
-from cahier.triangles.reading import CLIENT
 from cahier.triangles.triangle import Triangle
 
 if TYPE_CHECKING:
@@ -282,31 +279,3 @@ def _require_rows(ledger: "Ledger", segment: str | None) -> None:
             f"{ledger.name}: no row has the segment {quoted(segment)}. It holds {known}."
         )
     raise InputError(f"{ledger.name}: no row can be used. " + " ".join(ledger.notes))
-
-
-def read_clients(source: Source | None, options: ReadOptions) -> tuple[pd.Series, tuple[str, ...]]:
-    """Each client's segment. A repeated row is counted once; a client in two segments is refused."""
-    if source is None:
-        return pd.Series(dtype=object), ()
-    table = read_table(
-        source,
-        [replace(CLIENT, required=True, blank=False), replace(SEGMENT, required=True)],
-        **options,
-    )
-    rows = table.frame.drop_duplicates()
-    table.require(
-        ~rows["client_id"].duplicated(),
-        "client_id",
-        "stands in two segments. Keep one for each client.",
-    )
-    notes = table.notes
-    if repeated := len(table.frame) - len(rows):
-        notes += (
-            Text(
-                "{name}: {rows:,} repeated row(s) count once, so that no payment is doubled.",
-                "{name} : {rows:,} ligne(s) répétée(s) comptent une fois, pour ne doubler aucun règlement.",
-                name=table.name,
-                rows=repeated,
-            ),
-        )
-    return rows.set_index("client_id")["segment"], notes
