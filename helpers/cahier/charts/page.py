@@ -78,6 +78,11 @@ def _outline(figure: Figure) -> str:
         tr("Panels:", "Volets :"): [axes.get_title("left") for axes in figure.axes],
         tr("Across:", "En abscisse :"): [axes.get_xlabel() for axes in figure.axes],
         tr("Up:", "En ordonnée :"): [axes.get_ylabel() for axes in figure.axes],
+        tr("Rows:", "Lignes :"): [
+            label.get_text()
+            for label in figure.axes[0].get_yticklabels()
+            if label.get_text()[:1].isalpha()
+        ],
         tr("Series:", "Séries :"): [t.get_text() for key in figure.legends for t in key.texts],
     }
     return " ".join(

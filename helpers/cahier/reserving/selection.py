@@ -158,8 +158,8 @@ def selection_warnings(pattern: Pattern, selected: Selection, measure: str) -> l
     if young.size:
         warnings.append(
             Text(
-                "Chain ladder alone reserves {origins}, where less than half of the cost is known.",
-                "Le seul chain ladder provisionne {origins}, dont moins de la moitié du coût est connue.",
+                "The reserve of {origins} rests on chain ladder alone, with less than half of the cost known.",
+                "La provision de {origins} repose sur le seul chain ladder, avec moins de la moitié du coût connue.",
                 origins=listing(young, 3),
             )
         )
