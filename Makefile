@@ -24,6 +24,7 @@ bench: $(READY)
 example: reports
 	mkdir -p reports/example
 	cp reports/committee.html reports/results.xlsx reports/example/
+	$(BIN)/python -m tests.validation reports
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

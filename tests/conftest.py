@@ -18,14 +18,29 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
-def default_run(tmp_path_factory):
-    """`default_run("03")`: that chapter on its defaults, run once however many tests and workers ask."""
+def run_once(tmp_path_factory):
+    """A run that is made once, however many tests and workers ask for it by name."""
     base = tmp_path_factory.getbasetemp()
     base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 
-    def of_chapter(number):
-        out = base / f"default-{number}"
+    def named(name, *arguments, **parameters):
+        out = base / f"run-{name}"
         with FileLock(f"{out}.lock"):
-            return Run(out) if (out / "manifest.json").exists() else run(out, number)
+            done = (out / "manifest.json").exists()
+            return Run(out) if done else run(out, *arguments, **parameters)
 
-    return of_chapter
+    return named
+
+
+@pytest.fixture(scope="session")
+def default_run(run_once):
+    """`default_run("03")`: that chapter alone, on its defaults."""
+    return lambda number: run_once(number, number, "--jobs", 1)
+
+
+@pytest.fixture(scope="session")
+def french_book(run_once):
+    """All the chapters at once, with the pack in French."""
+    done = run_once("book", "--jobs", 3, language="fr")
+    assert done.code == 0, done.stderr
+    return done
