@@ -73,7 +73,7 @@ def graduation_lines():
         cells = [dense.flat(table.to_numpy(float)) for table in (events, exposure)]
         found.extend(Likelihood(*cells, dense).best_penalties("reml"))
 
-    ours, plain = seconds(lambda: graduate(events, exposure)), seconds(baseline, repeat=1)
+    ours, plain = seconds(lambda: graduate(events, exposure), 10), seconds(baseline, repeat=1)
     np.testing.assert_allclose(graduate(events, exposure).penalty, found, rtol=0.02)
     what = "A 42 by 36 graduation, both penalties chosen"
     return [
