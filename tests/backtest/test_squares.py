@@ -109,7 +109,7 @@ def test_a_refusal_is_counted_and_the_seed_fixes_the_draws():
     test = backtest_squares(squares, 200)
     assert test.summary()["cases"].tolist() == [2, 2, 1, 2, 2]
     assert set(test.on_common_cases()["cases"]) == {1}
-    assert "ODP bootstrap leaves out 1 of the 2" in test.notes[0]
+    assert "Poisson bootstrap leaves out 1 of the 2" in test.notes[0]
     assert list(test.reserves) == ["chain_ladder"]
     assert test.summary().equals(backtest_squares(squares, 200).summary())
     assert not test.summary().equals(backtest_squares(squares, 200, seed=1).summary())

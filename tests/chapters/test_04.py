@@ -40,4 +40,4 @@ def test_a_user_s_falling_triangle_keeps_mack_and_their_choices(tmp_path):
     assert "development 4 add up to zero or less" in text
     assert "They do not reach the GLMs" in text
     assert "numerical library" not in text
-    assert "ne s'y prête pas : Bootstrap de Poisson" in done.text("committee")
+    assert "ne s'y prête pas\u00a0: Bootstrap de Poisson" in done.text("committee")

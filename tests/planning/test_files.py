@@ -103,7 +103,7 @@ def frame(**columns):
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        ({"assumptions": assumptions(loss_ratio=85)}, "row 1, column 'loss_ratio'.*0.85 or 85 %"),
+        ({"assumptions": assumptions(loss_ratio=85)}, "row 1, column 'loss_ratio'.*0.85 or 85%"),
         ({"assumptions": assumptions(expense_rate=15)}, "expense_rate.*between 0 and 1"),
         ({"assumptions": assumptions(premium=-1)}, "negative"),
         ({"assumptions": assumptions(years=[2004, 2005])}, "starts in 2005"),
@@ -143,7 +143,7 @@ def frame(**columns):
             {"actuals": frame(year=2006, premium=1, payments=1, change_in_reserves=1)},
             "first plan year",
         ),
-        ({"shocks": frame(shock="Flu", claims_change=20)}, "0.2 or 20 %"),
+        ({"shocks": frame(shock="Flu", claims_change=20)}, "0.2 or 20%"),
         ({"shocks": frame(shock="Flu", year=2005)}, "changes nothing"),
         ({"correlations": frame(other="X", correlation=0.5)}, "itself"),
         ({"premium": premiums(X=[1])}, "Did you mean 'premiums'"),
