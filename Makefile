@@ -1,32 +1,34 @@
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/.ready
 
 .PHONY: reports test lab lint bench example
 
-reports: $(READY)
+reports: .venv/.base
 	$(BIN)/cahier run $(ARGS)
 
-test: $(READY)
+test: .venv/.dev
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
-lab: $(READY)
+lab: .venv/.lab
 	$(BIN)/jupyter lab notebooks $(ARGS)
 
-lint: $(READY)
+lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(READY)
+bench: .venv/.dev
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
-example: reports
+example: .venv/.dev reports
 	mkdir -p reports/example
 	cp reports/committee.html reports/results.xlsx reports/example/
 	$(BIN)/python -m tests.validation reports
 
-$(READY): pyproject.toml constraints.txt
+# Each target installs only what it needs.
+.venv/.dev: EXTRAS := [dask,dev]
+.venv/.lab: EXTRAS := [lab]
+.venv/.base .venv/.dev .venv/.lab: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[lab,dask,dev]"
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".$(EXTRAS)"
 	touch $@
