@@ -72,9 +72,8 @@ def interpret(
         if numeric:
             either = evidence[name].either
             if not elsewhere and separator == "," and either is not None and "," not in either:
-                elsewhere = {
-                    0
-                }  # 10.141 in a comma-separated file is how every program writes a decimal
+                # 10.141 in a comma-separated file is how every program writes a decimal.
+                elsewhere = {0}
                 if not options.get("decimal"):
                     notes.append(_point_note(column.locate(either), either))
             answer = DECIMAL.settle(
@@ -121,9 +120,8 @@ def convert(
     for name, found in values.items():
         kind, cells = columns[name]
         table = np.empty(len(found) + 1, dtype=_DTYPES[kind])
-        for rank, value in enumerate(
-            [*found, None]
-        ):  # the code of a missing cell, -1, takes the last
+        # The code of a missing cell, -1, takes the last.
+        for rank, value in enumerate([*found, None]):
             table[rank] = value
         done[name] = pd.Series(table[codes[name]], index=cells.index)
     return {name: done[name] for name in columns}, notes

@@ -40,9 +40,8 @@ def new_workbook(path: str | os.PathLike[str]) -> Iterator[xlsxwriter.Workbook]:
         "default_date_format": "yyyy-mm-dd",
     }
     with replacing(path) as scratch, xlsxwriter.Workbook(scratch, plain_text) as book:
-        book.set_properties(
-            {"created": datetime(2000, 1, 1)}
-        )  # the same tables give the same bytes
+        # The same tables give the same bytes.
+        book.set_properties({"created": datetime(2000, 1, 1)})
         yield book
 
 

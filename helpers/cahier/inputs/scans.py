@@ -46,9 +46,8 @@ class Database:
             "autoinstall_known_extensions": False,
         }
         self.connection = duckdb.connect(config=settings)
-        with suppress(
-            duckdb.InvalidInputException
-        ):  # in a kernel with no widgets, it has no bar to turn off
+        # In a kernel with no widgets, it has no bar to turn off.
+        with suppress(duckdb.InvalidInputException):
             self.connection.execute("SET enable_progress_bar = false")
         weakref.finalize(self, _close, self.connection, scratch)
 
@@ -138,10 +137,9 @@ def _plain_amount(
     value = value if mark == "." else f"replace({value}, ',', '.')"
     pattern = f"-?({whole})([{mark}][0-9]+)?({suffix})?"
     plain = f"regexp_full_match({cell}, '{pattern}')"
-    if (
-        value == cell
-    ):  # quicker, and the same: from a digit on, DuckDB reads as we do but for these marks
-        marks = " OR ".join(f"contains({cell}, '{mark}')" for mark in "_eE")
+    # quicker, and the same: from a digit on, DuckDB reads as we do but for these marks.
+    if value == cell:
+        marks = " OR ".join(f"contains({cell}, '{odd}')" for odd in "_eE")
         plain = f"CASE WHEN {cell} >= '0' AND {cell} < ':' THEN NOT ({marks}) ELSE {plain} END"
     return plain, f"TRY_CAST({value} AS {MONEY})", [only[answer]]
 

@@ -126,9 +126,8 @@ def data_rows(
     """
     body = sheet.cells.iloc[header.rows_above_data :]
     empty = body
-    for position in sorted(
-        body, key=lambda rank: body[rank].dtype == object
-    ):  # cheapest columns first
+    # Cheapest columns first.
+    for position in sorted(body, key=lambda rank: body[rank].dtype == object):
         empty = empty[empty[position].isna() | empty[position].eq("")]
     body = body.drop(index=empty.index) if len(empty) else body
     typed = [field for field in fields if field.kind != "text"]

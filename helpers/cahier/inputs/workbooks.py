@@ -25,9 +25,8 @@ def sheet_names(path: Path) -> list[str]:
             return list(CalamineWorkbook.from_filelike(file).sheet_names)
     except (InputError, KeyboardInterrupt):
         raise
-    except (
-        BaseException
-    ) as error:  # the Rust reader panics on some damaged files, outside Exception
+    # The Rust reader panics on some damaged files, outside Exception.
+    except BaseException as error:
         raise _damaged(path, error) from None
 
 

@@ -53,9 +53,8 @@ def _ask(jobs: dict[str, Callable[[], Any]], obstacle: str | None) -> Answers:
             if not np.isfinite(value):
                 raise ValueError("the fit gave no finite value")
             answers.values[name] = value
-        except (
-            Exception
-        ) as error:  # the package raises many kinds; none should cost the user the chapter
+        # The package raises many kinds; none should cost the user the chapter.
+        except Exception as error:
             answers.refused[name] = str(error).split("\n")[0][:150] or type(error).__name__
     return answers
 

@@ -138,9 +138,8 @@ def _tables(
     incidence = tables.incidence or study.reference.incidence
     if p.incidence_table and not p.insured_exposure:
         incidence = read_incidence(p.incidence_table, **reading)
-        if (
-            p.incidence_from_month
-        ):  # the stoppages that it counts must survive in the table that we use
+        # The stoppages that it counts must survive in the table that we use.
+        if p.incidence_from_month:
             incidence = incidence.from_first_day(tables.continuance, p.incidence_from_month)
     assert incidence is not None
     synthetic, supplied = Text("synthetic", "synthétique"), Text("supplied", "de la table fournie")
