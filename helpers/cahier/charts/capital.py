@@ -37,7 +37,7 @@ def cost_distribution(capital: Capital, unit: str) -> Figure:
     """The simulated cost one year from now, with the SCR as a distance along its axis."""
     costs, start, end = capital.costs, capital.best_estimate, capital.value_at_risk
     figure, axes = theme.canvas(x=f"Net cost seen one year from now ({unit})", y="Simulations")
-    counts, _, _ = axes.hist(costs, bins=70, color=theme.MUTED)
+    counts, _, _ = axes.hist(costs, bins=70, color=theme.MUTED, histtype="stepfilled")
     marks = (
         (start, theme.ESTIMATE, "-", "Best estimate today"),
         (costs.mean(), theme.OBSERVED, ":", "Mean"),

@@ -142,7 +142,7 @@ def uncertainty(totals: np.ndarray, central: float, truth: float | None, unit: s
     figure, axes = theme.canvas(x=f"Provision, {unit}", y="Simulated tables", height=3.1)
     low, high = np.quantile(totals, [0.025, 0.975])
     shown = np.clip(totals, *np.quantile(totals, [0.001, 0.999]))
-    axes.hist(shown, bins=50, color=theme.MUTED)
+    axes.hist(shown, bins=50, color=theme.MUTED, histtype="stepfilled")
     axes.axvspan(
         low, high, color=theme.ESTIMATE, alpha=theme.BAND_ALPHA, zorder=0, label="95% of the tables"
     )

@@ -11,11 +11,10 @@ import numpy as np
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from PIL import Image
 
-from cahier.charts import theme
+from cahier.charts import layout, lettering, palette, theme
 from cahier.exhibits import PROVENANCE_NAMES, RECORD_KEY
 from cahier.inputs.samples import Provenance
 from cahier.language import phrase, tr
@@ -74,23 +73,24 @@ def captioned(body: str, title: str, unit: str | None, provenance: Provenance) -
     return f"<figure><figcaption><strong>{escape(title)}</strong> {unit_html}{badge}</figcaption>{body}</figure>"
 
 
-def rendered(figure: Figure, dpi: int) -> Image.Image:
-    """The figure as a picture. One that pyplot made is closed, or the notebook would show it again."""
+def rendered(figure: Figure, dpi: int) -> np.ndarray:
+    """The figure's pixels, in RGBA. One that pyplot made is closed, or the notebook would show it again."""
     if figure.canvas.manager is not None:
         from matplotlib import pyplot
 
         pyplot.close(figure)
     theme.finish(figure)
     figure.set(dpi=dpi, facecolor="white")
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()  # savefig would draw it twice
-    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    canvas = lettering.Canvas(figure)
+    with layout.fitted(figure, canvas.get_renderer()):
+        canvas.draw()  # savefig would draw it twice
+    return np.asarray(canvas.buffer_rgba())
 
 
 def image_html(figure: Figure, title: str, alt: str | None) -> str:
-    """The figure as an embedded PNG. A palette of 256 colours makes it a third of the size."""
+    """The figure as an embedded PNG."""
     image, packed = rendered(figure, 160), io.BytesIO()
-    _with_palette(image, _has_gradient(figure)).save(packed, "png")
+    palette.indexed(image, _has_gradient(figure)).save(packed, "png")
     described = f"{title}{'' if title.endswith('?') else '.'} {alt or _outline(figure)}"
     source = "data:image/png;base64," + base64.b64encode(packed.getvalue()).decode()
     return f'<img src="{source}" alt="{escape(described)}" width="780" style="max-width:100%">'
@@ -103,15 +103,8 @@ def _has_gradient(figure: Figure) -> bool:
     )
 
 
-def _with_palette(image: Image.Image, gradient: bool) -> Image.Image:
-    """The octree is five times faster, but would put bands in a heat map. It also greys the white a little."""
-    if gradient:
-        return image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    indexed = image.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-    palette = np.reshape(indexed.getpalette() or [], (-1, 3))
-    palette[palette.min(axis=1) >= 253] = 255
-    indexed.putpalette(palette.ravel().tolist())
-    return indexed
+def _tick_texts(axis: Axis) -> list[str]:
+    return list(map(str, axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))))
 
 
 def _outline(figure: Figure) -> str:
@@ -120,11 +113,7 @@ def _outline(figure: Figure) -> str:
         phrase("Panels:"): [axes.get_title("left") for axes in figure.axes],
         phrase("Across:"): [axes.get_xlabel() for axes in figure.axes],
         phrase("Up:"): [axes.get_ylabel() for axes in figure.axes],
-        phrase("Rows:"): [
-            label.get_text()
-            for label in figure.axes[0].get_yticklabels()
-            if label.get_text()[:1].isalpha()
-        ],
+        phrase("Rows:"): [text for text in _tick_texts(figure.axes[0].yaxis) if text[:1].isalpha()],
         phrase("Series:"): [
             text.get_text()
             for key in [*figure.legends, *(axes.get_legend() for axes in figure.axes)]

@@ -9,6 +9,7 @@ from typing import Any
 from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
+from PIL import Image
 
 from cahier.charts import page
 from cahier.charts.chapter import Chapter
@@ -55,7 +56,7 @@ def sliders(
             caption.value += f"<p>No figure for these values: {escape(str(error))}</p>"
             return
         packed = io.BytesIO()
-        page.rendered(figure, 110).save(packed, "png", compress_level=1)
+        Image.fromarray(page.rendered(figure, 110)).save(packed, "png", compress_level=1)
         picture.value = packed.getvalue()
 
     for control in controls.values():

@@ -168,7 +168,9 @@ def distributions(samples: Mapping[str, np.ndarray], exact: float, unit: str) ->
     )
     bins = np.histogram_bin_edges(everything / scale, 50)
     for axes, (name, values) in zip(rows, samples.items(), strict=True):
-        axes.hist(values / scale, bins.tolist(), color=theme.ESTIMATE, alpha=0.6)
+        axes.hist(
+            values / scale, bins.tolist(), color=theme.ESTIMATE, alpha=0.6, histtype="stepfilled"
+        )
         axes.axvline(exact / scale, color=theme.OBSERVED, label="Best estimate")
         axes.set_title(name)
     theme.legend(figure)

@@ -151,7 +151,7 @@ def histogram(draws: Empirical, marks: Mapping[str, float], label: str) -> Figur
     """Simulated amounts, with vertical marks. The few most extreme draws lie off the axis."""
     figure, axes = theme.canvas(x=label, y="Draws", height=3.3)
     low, high = draws.quantile(0.0005), draws.quantile(0.9995)
-    axes.hist(draws.samples, 70, range=(low, high), color=theme.MUTED)
+    axes.hist(draws.samples, 70, range=(low, high), color=theme.MUTED, histtype="stepfilled")
     styles = ((theme.OBSERVED, "-"), (theme.ADVERSE, "-"), (theme.ADVERSE, ":"))
     for (name, value), (colour, line) in zip(marks.items(), styles, strict=False):
         axes.axvline(value, color=colour, linestyle=line, label=f"{name}: {amount(value, high)}")

@@ -1,0 +1,145 @@
+"""Fit a plain grid of panels to its labels.
+
+matplotlib's constrained layout does this for any figure, but recomputes each axis's ticks about ten times,
+which takes longer than drawing them. It still serves every figure that is not a plain grid.
+"""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backend_bases import RendererBase
+from matplotlib.dates import ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.spines import Spine
+from matplotlib.text import Text
+from matplotlib.ticker import ScalarFormatter
+from matplotlib.transforms import Bbox
+
+from cahier.charts.scales import Scale
+
+_PAD = 3  # points, around each panel and its labels
+_PASSES = 4
+
+
+@contextmanager
+def fitted(figure: Figure, renderer: RendererBase) -> Iterator[None]:
+    """Within this block, a plain grid is drawn as it is laid out here. It can be edited again afterwards."""
+    engine, shape = figure.get_layout_engine(), _grid_shape(figure)
+    with ExitStack() as undo:
+        if shape and isinstance(engine, ConstrainedLayoutEngine) and _fit(figure, shape, renderer):
+            figure.set_layout_engine("none")
+            undo.callback(figure.set_layout_engine, engine)
+            for axes in figure.axes:
+                for scale in _scales(axes):
+                    undo.callback(axes.add_artist(scale).remove)
+                    scale.axis.set_visible(False)
+                    undo.callback(scale.axis.set_visible, True)
+        yield
+
+
+def _scales(axes: Axes) -> list[Scale]:
+    return [Scale(axis) for axis in (axes.xaxis, axes.yaxis) if axes.axison and axis.get_visible()]
+
+
+def _fit(figure: Figure, shape: tuple[int, int], renderer: RendererBase) -> bool:
+    """Move the panels. False if the figure's other texts or the panels' labels leave no plain way to."""
+    pad = _PAD * figure.dpi / 72
+    if (frame := _frame(figure, renderer, pad)) is None:
+        return False
+    shown = np.reshape(np.array(figure.axes, object), shape)
+    allowed = np.full((*shape, 4), -np.inf)
+    # A panel's ticks depend on its size, so its labels are measured again once it has moved.
+    for _ in range(_PASSES):
+        needed = np.array([[_overhang(axes, renderer) for axes in row] for row in shown])
+        if (needed <= allowed + 1).all() and (needed >= allowed - 3 * pad).all():
+            break
+        allowed = needed
+        left, bottom, right, top = np.moveaxis(needed + pad, -1, 0)
+        xs, width = _tracks(frame.x0, frame.x1, left.max(axis=0), right.max(axis=0))
+        ys, height = _tracks(frame.y0, frame.y1, bottom.max(axis=1)[::-1], top.max(axis=1)[::-1])
+        if min(width, height) <= 0:
+            return False
+        for (row, column), axes in np.ndenumerate(shown):
+            box = Bbox.from_bounds(xs[column], ys[-1 - row], width, height)
+            axes.set_position(box.transformed(figure.transFigure.inverted()))
+            axes.set_in_layout(True)  # which set_position turns off
+    return True
+
+
+def _grid_shape(figure: Figure) -> tuple[int, int] | None:
+    """Rows and columns, if equal panels fill them in reading order, each with its axes below and on the left."""
+    places = [axes.get_subplotspec() for axes in figure.axes]
+    if not places or places[0] is None or figure.subfigs:
+        return None
+    grid = places[0].get_gridspec()
+    equal = len({*grid.get_width_ratios()}) == len({*grid.get_height_ratios()}) == 1  # type: ignore[misc]
+    in_order = places == [grid[rank] for rank in range(grid.nrows * grid.ncols)]
+    plain = all(
+        type(axes) is Axes
+        and axes.get_in_layout()
+        and axes.get_aspect() == "auto"
+        and axes.get_box_aspect() is None
+        and (axes.xaxis.get_label_position(), axes.yaxis.get_label_position()) == ("bottom", "left")
+        and not axes.xaxis.majorTicks[0].label2.get_visible()
+        and not any(map(_has_offset, (axes.xaxis, axes.yaxis)))
+        for axes in figure.axes
+    )
+    return grid.get_geometry() if equal and in_order and plain else None
+
+
+def _has_offset(axis: Axis) -> bool:
+    """Whether it may write beside its ticks what they have in common, such as a year or a power of ten."""
+    return isinstance(axis.get_major_formatter(), ConciseDateFormatter | ScalarFormatter)
+
+
+def _frame(figure: Figure, renderer: RendererBase, pad: float) -> Bbox | None:
+    """What a legend above the panels and a label on their left leave. None if the figure has other texts."""
+    whole, left, top = figure.bbox, 0.0, 0.0
+    for legend in figure.legends:
+        box = legend.get_window_extent(renderer)
+        if box.x0 > 4 * pad or box.y1 < whole.y1 - 4 * pad:
+            return None
+        top = max(top, box.height + 2 * pad)
+    for text in figure.texts:
+        if text.get_text() != figure.get_supylabel():
+            return None
+        text.set_x(pad / whole.width)
+        left = text.get_window_extent(renderer).width + 2 * pad
+    return Bbox.from_extents(left, 0, whole.x1, whole.y1 - top)
+
+
+def _tracks(
+    start: float, stop: float, before: np.ndarray, after: np.ndarray
+) -> tuple[list[float], float]:
+    """Where each of a row of equal panels starts, and their size, given the margins of each."""
+    size = (stop - start - before.sum() - after.sum()) / len(before)
+    return (start + (before + size + after).cumsum() - after - size).tolist(), size
+
+
+def _overhang(axes: Axes, renderer: RendererBase) -> np.ndarray:
+    """The pixels by which its labels pass a panel's left, bottom, right and top edges."""
+    if not axes.get_visible():
+        return np.zeros(4)
+    inner = axes.bbox.frozen()
+    boxes = [inner, *_titles(axes, renderer), *(scale.measure(renderer) for scale in _scales(axes))]
+    for artist in axes.get_default_bbox_extra_artists():
+        if artist is not axes.patch and not isinstance(artist, Spine):
+            box = artist.get_tightbbox(renderer)
+            if box is not None and np.isfinite(box.extents).all() and any(box.size):
+                boxes.append(box)
+    return np.abs(np.subtract(Bbox.union(boxes).extents, inner.extents))
+
+
+def _titles(axes: Axes, renderer: RendererBase) -> list[Bbox]:
+    """A title takes height alone: a long one must not narrow its panel."""
+    own = [child for child in axes.get_children() if isinstance(child, Text)]
+    tops = [
+        text.get_window_extent(renderer).y1
+        for text in own
+        if text not in axes.texts and text.get_text()
+    ]
+    return [Bbox.from_extents(axes.bbox.x0, axes.bbox.y0, axes.bbox.x0, top) for top in tops]
