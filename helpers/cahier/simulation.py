@@ -1,6 +1,7 @@
 """Seeded, chunked, parallel simulation: the only place that splits random work."""
 
 from collections.abc import Callable, Iterator
+from itertools import starmap
 from numbers import Integral
 from typing import TypeVar
 
@@ -36,16 +37,19 @@ def simulate(
         )
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed: {seed!r} is not a whole number of 0 or more.")
-    from joblib import Parallel, delayed  # slow to load, and the command line reads MAX_SIMULATIONS
-
     sizes = [min(chunk, simulations - start) for start in range(0, simulations, chunk)]
-    tasks = (delayed(_draw_chunk)(draw, seed, rank, size) for rank, size in enumerate(sizes))
+    tasks = ((draw, seed, rank, size) for rank, size in enumerate(sizes))
+
+    def results() -> Iterator[T]:
+        if jobs == 1 or len(sizes) == 1:
+            return starmap(_draw_chunk, tasks)
+        from joblib import Parallel, delayed  # slow to load
+
+        workers = Parallel(n_jobs=jobs, prefer="threads", return_as="generator")
+        return workers(starmap(delayed(_draw_chunk), tasks))
 
     def chunks() -> Iterator[T]:
-        workers = Parallel(
-            n_jobs=jobs if len(sizes) > 1 else 1, prefer="threads", return_as="generator"
-        )
-        for rank, result in enumerate(workers(tasks), start=1):
+        for rank, result in enumerate(results(), start=1):
             if progress:
                 progress(min(rank * chunk, simulations), simulations)
             yield result

@@ -6,6 +6,7 @@ from cahier import InputError
 from cahier.reserving import bootstrap, chain_ladder, glm, mack, resampling
 from cahier.reserving.distributions import Empirical, fitted_law
 from cahier.reserving.synthetic_squares import synthetic_squares
+from cahier.triangles import Triangle
 from tests.reserving.noisy_triangles import noisy
 from tests.support import REFERENCE, B, reference_triangle, triangle_of
 
@@ -33,6 +34,29 @@ def plain_bootstrap(values, simulations, rng):
         paths = [pseudo[i, n - i - 1] * np.cumprod([1, *f[n - i - 1 :]]) for i in range(1, n)]
         means = np.concatenate([np.diff(path) for path in paths])
         yield np.sign(means) @ rng.gamma(np.abs(means) / phi, phi)
+
+
+@pytest.mark.parametrize(
+    "choices",
+    [{}, {"last_periods": 3}, {"excluded_ratios": [(1, 2), (3, 1)], "excluded_origins": [2]}],
+)
+def test_pseudo_triangles_are_refitted_on_the_ratios_that_were_chosen(choices):
+    triangle = noisy(7)
+    names = list(triangle.origins)
+    choices = choices | {
+        "excluded_ratios": [(names[row], step) for row, step in choices.get("excluded_ratios", ())],
+        "excluded_origins": [names[row] for row in choices.get("excluded_origins", ())],
+    }
+    sampler = bootstrap(triangle, 1, **choices).sampler
+    latest, to_ultimate = sampler._refitted(np.random.default_rng(3), 1)
+
+    known = ~np.isnan(triangle.values)
+    residuals = np.zeros(known.shape)
+    residuals.T[known.T] = np.random.default_rng(3).choice(sampler.pool, known.sum())
+    pseudo = (sampler.fitted + residuals * np.sqrt(sampler.dispersion * sampler.fitted)).cumsum(1)
+    refit = chain_ladder(Triangle(np.where(known, pseudo, np.nan), triangle.first), **choices)
+    ultimate = latest[:, 0] * to_ultimate[triangle.last_column, 0]
+    np.testing.assert_allclose(ultimate, refit.ultimate, rtol=1e-12)
 
 
 def test_the_fast_kernel_draws_from_the_law_of_its_plain_twin():

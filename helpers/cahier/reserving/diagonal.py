@@ -98,8 +98,8 @@ class Diagonal:
 
 def extrapolation_error(pattern: Pattern) -> float:
     """The error of the curve before the first column, less what the trend of the first cells corrects."""
-    triangle, age = pattern.triangle, pattern.triangle.latest_ages.iloc[-1]
-    if not triangle.is_short or age >= pattern.ages[0]:
+    triangle = pattern.triangle
+    if not triangle.is_short or (age := triangle.latest_ages.iloc[-1]) >= pattern.ages[0]:
         return 0.0
     of_curve = CURVE_ERROR * np.log(pattern.ages[0] / age)
     if (trend := triangle.expected_first_cell()) is None:

@@ -16,6 +16,9 @@ def known_pairs(cumulative: np.ndarray) -> np.ndarray:
 
 def pair_sums(cumulative: np.ndarray, used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """By development j: the sums of C(j) and of C(j+1) over the origins in use."""
+    if cumulative.shape == (len(used), used.shape[1] + 1):  # one triangle is small enough to copy
+        first, second = cumulative[:, :-1], cumulative[:, 1:]
+        return np.where(used, first, 0).sum(axis=0), np.where(used, second, 0).sum(axis=0)
     before = np.zeros((used.shape[1], *cumulative.shape[2:]), dtype=cumulative.dtype)
     after = np.zeros_like(before)
     for column in range(used.shape[1]):
@@ -41,7 +44,7 @@ def to_ultimate(factors: np.ndarray, tail: float | np.ndarray = 1.0) -> np.ndarr
     products = np.empty((len(factors) + 1, *factors.shape[1:]))
     products[-1] = tail
     for column in reversed(range(len(factors))):
-        products[column] = products[column + 1] * factors[column]
+        np.multiply(products[column + 1], factors[column], out=products[column, ...])
     return products
 
 

@@ -1,6 +1,8 @@
 """One chunk of draws of each bootstrap. Draws lie on the last axis, as `kernel` wants them."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,14 +23,8 @@ def unbiased(residuals: np.ndarray) -> np.ndarray:
     return residuals * np.sqrt(counts / np.maximum(counts - 1, 1))
 
 
-def resample(
-    rng: np.random.Generator,
-    pool: np.ndarray,
-    shape: tuple[int, int],
-    out: np.ndarray | None = None,
-) -> np.ndarray:
-    # The narrow integers are the same draws as the default ones, in half the memory.
-    return pool.take(rng.integers(len(pool), size=shape, dtype=np.uint32), out=out, mode="clip")
+def resample(rng: np.random.Generator, pool: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    return pool.take(rng.integers(len(pool), size=shape), mode="clip")
 
 
 def gamma_noise(
@@ -40,6 +36,16 @@ def gamma_noise(
     drawn *= scale
     np.copysign(drawn, mean, out=drawn)
     return drawn if np.all(noisy) else np.where(noisy, drawn, mean)
+
+
+class _Column(NamedTuple):
+    """A column's place among the known cells, the origins that lend it a link ratio, and how those changed."""
+
+    cells: slice
+    deviations: np.ndarray
+    lending: slice | list[int]
+    joining: list[int]
+    leaving: list[int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,28 +86,54 @@ class OdpSampler:
 
         One column of cumulative noise is held at a time, so the work stays in the processor's cache.
         """
-        origins, developments = self.fitted.shape
-        noise, cells = np.zeros((2, origins, size))
+        (origins, developments), columns = self.fitted.shape, self._columns
+        noise, cells = np.zeros((origins, size)), np.empty((origins, size))
         before, after = np.empty((2, developments - 1, size))
-        deviations, used = np.sqrt(self.dispersion * self.fitted), self.used.T.astype(float)
-        heights = (self.last_column >= np.arange(developments)[:, None]).sum(axis=1)
-        for column, rows in enumerate(heights):
-            drawn = resample(rng, self.pool, (rows, size), out=cells[:rows])
-            drawn *= deviations[:rows, column, None]
-            if column:
-                np.einsum("i,ij->j", used[column - 1, :rows], noise[:rows], out=before[column - 1])
+        picks = rng.integers(len(self.pool), size=(columns[-1].cells.stop, size))
+        lent = np.zeros(size)  # the noise of the origins that lend a link ratio to this step
+        for step, column in enumerate(columns, start=-1):
+            for row in column.joining:
+                lent += noise[row]
+            for row in column.leaving:
+                lent -= noise[row]
+            rows = len(column.deviations)
+            drawn = self.pool.take(picks[column.cells], out=cells[:rows], mode="clip")
+            drawn *= column.deviations
             noise[:rows] += drawn
-            if column:
-                np.einsum("i,ij->j", used[column - 1, :rows], noise[:rows], out=after[column - 1])
-        before += self.volumes[0][:, None]
-        after += self.volumes[1][:, None]
-        factors = np.divide(after, before, out=np.ones_like(after), where=before != 0)
+            if step >= 0:
+                np.add(lent, self.volumes[0][step], out=before[step])
+                lent += drawn[column.lending].sum(axis=0)
+                np.add(lent, self.volumes[1][step], out=after[step])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            factors = np.divide(after, before, out=after)
+        factors[before == 0] = 1
         for step, factor in self.fixed.items():
             factors[step] = factor
         to_ultimate = self.diagonal.to_ultimate(kernel.to_ultimate(factors, self.tail))
         if error := self.diagonal.extrapolation:
             to_ultimate[0] *= rng.gamma(error**-2, error**2, size)
-        return noise + self.fitted.sum(axis=1)[:, None], to_ultimate
+        noise += self.fitted.sum(axis=1)[:, None]
+        return noise, to_ultimate
+
+    @cached_property
+    def _columns(self) -> list[_Column]:
+        deviations, columns, start = np.sqrt(self.dispersion * self.fitted), [], 0
+        before: set[int] = set()
+        for rank, used in enumerate([[], *self.used.T.tolist()]):
+            rows = int((self.last_column >= rank).sum())
+            now = {row for row, lends in enumerate(used) if lends}
+            lending = slice(len(now)) if now == set(range(len(now))) else sorted(now)
+            columns.append(
+                _Column(
+                    slice(start, start + rows),
+                    deviations[:rows, rank, None],
+                    lending,
+                    sorted(now - before),
+                    sorted(before - now),
+                )
+            )
+            before, start = now, start + rows
+        return columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +160,8 @@ class MackSampler:
         self, rng: np.random.Generator, amounts: np.ndarray, factors: np.ndarray, sigma2: np.ndarray
     ) -> np.ndarray:
         """The next cumulative amounts: mean f × C, variance sigma² × C**(2 - alpha)."""
-        scale = np.nan_to_num(sigma2) * np.abs(amounts) ** (1 - self.model.alpha) / np.abs(factors)
+        size = 1 if self.model.alpha == 1 else np.abs(amounts) ** (1 - self.model.alpha)
+        scale = np.nan_to_num(sigma2) * size / np.abs(factors)
         return gamma_noise(rng, amounts * factors, scale)
 
     def reserves(self, rng: np.random.Generator, size: int) -> np.ndarray:
