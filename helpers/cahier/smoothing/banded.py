@@ -160,7 +160,8 @@ def least_squares(
         work[: len(part), : part.shape[1]], work[: len(part), -1] = part, right[chosen]
         work[len(part) : len(part) + len(carried), np.r_[:band, -1]] = carried
         # Householder's method is accurate on rows of very different sizes if the largest come first.
-        (upper,) = qr(work[np.argsort(-np.abs(work[:, :-1]).max(axis=1), kind="stable")], mode="r")
+        ordered = work[np.argsort(-np.abs(work[:, :-1]).max(axis=1), kind="stable")]
+        upper = np.triu(lapack.dgeqrt(min(16, *ordered.shape), ordered)[0][: count + band])
         own = np.arange(count)[:, None]
         rows[start : start + count] = upper[own, own + np.arange(band + 1)]
         rotated[start : start + count] = upper[:count, -1]

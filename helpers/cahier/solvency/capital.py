@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from math import ceil, floor, sqrt
 
 import numpy as np
@@ -11,7 +10,7 @@ import pandas as pd
 from cahier.language import Text
 from cahier.results import Displayable
 from cahier.simulation import Progress, simulate
-from cahier.solvency.draws import Draws, Risks, costs_together
+from cahier.solvency.draws import Draws, Risks, Together
 from cahier.solvency.model import PARTS, CoverModel
 
 LEVEL = 0.995
@@ -115,7 +114,7 @@ def required_capitals(
     samples: dict[str, np.ndarray] = {}
     for group in groups.values():
         models = list(group.values())
-        draw, chunk = partial(costs_together, models), models[0].chunk
+        draw, chunk = Together(models).costs, models[0].chunk
         chunks = simulate(draw, simulations, seed=seed, chunk=chunk, jobs=jobs, progress=progress)
         samples |= dict(zip(group, map(np.vstack, zip(*chunks, strict=True)), strict=True))
     return {

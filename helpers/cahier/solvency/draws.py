@@ -89,10 +89,10 @@ class Draws:
         self.contagion = fit.contagion if risks.count_law == "negative_binomial" else 0.0
         self.doubt = fit.relative_variance(self.contagion) * risks.frequency_uncertainty
         self.group, self.frequency = cells["group"].to_numpy(), cells["frequency"].to_numpy()
-        self.net = cells["net"].to_numpy()
-        self.parts = np.equal.outer(cells["part"].to_numpy(str), PARTS).astype(float)
+        parts = np.equal.outer(PARTS, cells["part"].to_numpy(str))
+        self.net_by_part = parts * cells["net"].to_numpy()
         next_year = (cells["reporting_year"] == model.portfolio.year + 1).to_numpy()
-        self.drawn = next_year | (risks.horizon == "run_off")
+        self.drawn = slice(None) if risks.horizon == "run_off" else next_year
 
     @property
     def chunk(self) -> int:
@@ -111,6 +111,11 @@ class Draws:
             for draws in (self, other)
         )
         return self.risks.horizon == other.risks.horizon and all(map(np.array_equal, ours, theirs))
+
+    def counts_as(self, other: "Draws") -> bool:
+        """Whether the same leavers would also bring the same claims."""
+        ours, theirs = ((d.contagion, d.doubt, d.group, d.frequency) for d in (self, other))
+        return all(map(np.array_equal, ours, theirs)) and self.leaves_as(other)
 
     def leavers(self, generator: np.random.Generator, size: int) -> Leavers:
         return [
@@ -145,11 +150,11 @@ class Draws:
         claims[:, self.drawn] = generator.poisson(mean)
         return claims
 
-    def costs(self, generator: np.random.Generator, exposure: np.ndarray) -> np.ndarray:
-        """By part (past terminations, next year's, the year after's): the net cost."""
-        size, risks = len(exposure), self.risks
-        claims = self.claims(generator, size, exposure)
+    def costs(self, generator: np.random.Generator, claims: np.ndarray) -> np.ndarray:
+        """By part (past terminations, next year's, the year after's): the net cost of these claims."""
+        size, risks = len(claims), self.risks
         if risks.claim_size_variation:
+            claims = claims.copy()
             variance = risks.claim_size_variation**2 / np.maximum(claims[:, self.drawn], 1)
             claims[:, self.drawn] *= _around_one(generator, variance)
         shape = (size, 1) if risks.shared_cost else claims.shape
@@ -159,23 +164,31 @@ class Draws:
             sigma = np.sqrt(np.log1p(risks.cost_volatility**2))
             level = generator.lognormal(-(sigma**2) / 2, sigma, shape)
         # Not a matrix product: BLAS rounds differently with the number of its threads.
-        return np.einsum("sc,cp->sp", claims * level * self.net, self.parts)
+        return np.einsum("sc,pc->sp", claims * level, self.net_by_part)
 
 
-def costs_together(
-    models: Sequence[Draws], generator: np.random.Generator, size: int
-) -> list[np.ndarray]:
-    """The costs of models with the same `chances`. Each gets the numbers that it would draw alone."""
-    leavers = models[0].leavers(generator, size)
-    state, costs = generator.bit_generator.state, []
-    exposures: dict[Draws, np.ndarray] = {}
-    for model in models:
-        twin = next(filter(model.leaves_as, exposures), model)
-        if twin is model:
-            exposures[model] = model.exposure(leavers, size)
-        generator.bit_generator.state = state
-        costs.append(model.costs(generator, exposures[twin]))
-    return costs
+class Together:
+    """Models with the same `chances`. What two of them would draw alike is drawn once."""
+
+    def __init__(self, models: Sequence[Draws]) -> None:
+        self.models = models
+        self.same_exposure = [next(filter(model.leaves_as, models), model) for model in models]
+        self.same_claims = [next(filter(model.counts_as, models), model) for model in models]
+
+    def costs(self, generator: np.random.Generator, size: int) -> list[np.ndarray]:
+        """Each model gets the numbers that it would draw alone."""
+        leavers, stream = self.models[0].leavers(generator, size), generator.bit_generator
+        exposures = {model: model.exposure(leavers, size) for model in set(self.same_exposure)}
+        start, claims, costs = stream.state, {}, []
+        for model, left, twin in zip(
+            self.models, self.same_exposure, self.same_claims, strict=True
+        ):
+            if twin is model:
+                stream.state = start
+                claims[model] = model.claims(generator, size, exposures[left]), stream.state
+            counts, stream.state = claims[twin]
+            costs.append(model.costs(generator, counts))
+        return costs
 
 
 def _around_one(generator: np.random.Generator, variance: np.ndarray) -> np.ndarray:

@@ -41,7 +41,7 @@ def _exposure(
     activity = portfolio.activity.loc[
         leavers.index, np.clip(years, first, portfolio.year)
     ].to_numpy()
-    start = leavers["start"] - leavers["segment"].map(lambda name: prior_care.get(name, 0))
+    start = leavers["start"] - (leavers["segment"].map(prior_care).fillna(0) if prior_care else 0)
     insured = activity * share_in_force(start, leavers["end"], years)
     reported = np.zeros((len(leavers), len(delays)))
     for year in leavers["termination_year"].unique():
@@ -58,7 +58,7 @@ def _exposure(
 
 def exposure_cells(portfolio: Portfolio, exposure: pd.DataFrame, years: pd.Series) -> pd.DataFrame:
     """Clients' exposures added up by segment, termination year and delay (2.4)."""
-    keys = [portfolio.clients["segment"][exposure.index], years.rename("termination_year")]
+    keys = [portfolio.clients["segment"].reindex(exposure.index), years.rename("termination_year")]
     sums = exposure.groupby(keys).sum().reset_index()
     cells = sums.melt(["segment", "termination_year"], var_name="delay", value_name="exposure")
     cells = cells.astype({"termination_year": int, "delay": int})

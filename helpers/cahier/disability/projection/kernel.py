@@ -20,6 +20,7 @@ from cahier.disability.projection.volumes import (
 )
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
+_at = np.uintp  # an unsigned index needs no test for counting from the end
 _DRAWS_PER_LIFE = np.uint64(4096)  # three for each of at most 960 claims, and two more
 
 
@@ -42,12 +43,12 @@ def _uniform(state: np.uint64) -> float:
 @_compiled
 def _last_above(curves: np.ndarray, row: int, start: int, stop: int, level: float) -> int:
     """The last date from `start` to `stop` at which a falling curve is above the level."""
-    if curves[row, stop] > level:
+    if curves[row, _at(stop)] > level:
         return stop
     size = stop - start
     while size > 1:
         half = size >> 1
-        start += half * (curves[row, start + half] > level)
+        start += half * (curves[row, _at(start + half)] > level)
         size -= half
     return start
 
@@ -79,7 +80,7 @@ def run_path(
     therefore meets the same luck: these are the common random numbers.
     """
     for life in range(len(facts)):
-        cohort, age, cover = facts[life, 0], facts[life, 1], facts[life, 2]
+        cohort, age, cover = np.uintp(facts[life, 0]), facts[life, 1], np.uintp(facts[life, 2])
         cause, month, ill_months = facts[life, 3], facts[life, 4], facts[life, 5]
         recovered, sex = -facts[life, 6], facts[life, 7]
         count, fee, benefit = amounts[life, 0], amounts[life, 1], amounts[life, 2]
@@ -97,8 +98,8 @@ def run_path(
                 level = unharmed[cohort, t] * _uniform(state + _STEP)
                 while renewal < t:  # nobody lapses while in claim
                     renewal += 12
-                while renewal < last and unharmed[cohort, renewal] > level:
-                    rate = lapse[cohort, renewal // 12 - 1]
+                while renewal < last and unharmed[cohort, _at(renewal)] > level:
+                    rate = lapse[cohort, _at(renewal) // _at(12) - _at(1)]
                     if lapse_ceiling > 0:
                         rule = ill_months / ((renewal - recovered) ** 2 + 1) / 100
                         rate = max(rate, min(rule, lapse_ceiling))
@@ -120,21 +121,23 @@ def run_path(
             state += _STEP + _STEP + _STEP
             entry = age + t - month
             level = remaining[cause, entry, month] * _uniform(state)
+            kind, row, year = _at(cause), _at(entry), _at(entry) // _at(12)
             while True:
+                start, spent = _at(t), _at(month)
                 t, month = t + 1, month + 1
-                if remaining[cause, entry, month] <= level:
-                    out[BENEFITS, t - 1] += benefit * leaves[cover, cause, month - 1]
+                if remaining[kind, row, _at(month)] <= level:
+                    out[BENEFITS, start] += benefit * leaves[cover, kind, spent]
                     break
-                out[BENEFITS, t - 1] += benefit * stays[cover, cause, month - 1]
+                out[BENEFITS, start] += benefit * stays[cover, kind, spent]
                 if t == retires:
                     break
                 if month == longest_claim:
                     if t < last:
                         last, way_out = t, INVALID
                     break
-                out[ILLNESS + cause, t] += count
-                out[FEES, t] += fee * fees[sex, cause, entry // 12, month]
-                out[RESERVE, t] += benefit * reserve[cover, cause, entry, month]
+                out[_at(ILLNESS + cause), _at(t)] += count
+                out[FEES, _at(t)] += fee * fees[sex, kind, year, _at(month)]
+                out[RESERVE, _at(t)] += benefit * reserve[cover, kind, row, _at(month)]
             cause, recovered, ill_months, fee = ACTIVE, t, ill_months + month, fee * fee_decay
 
         out[way_out, t] += count

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from cahier.disability.projection.basis import Basis
 from cahier.disability.projection.months import Monthly, monthly
@@ -65,11 +66,10 @@ class OpenClaims:
 
     def ahead(self, profile: np.ndarray) -> np.ndarray:
         """By claim and month from today: a profile from onset, given that the claim has lasted so far."""
-        whole = np.broadcast_to(profile, (2, *profile.shape[-3:]))[
-            self.sex, self.cause, self.entry_age
-        ]
-        padded = np.pad(whole, ((0, 0), (0, 2 * MONTHS + 1 - whole.shape[1])))
-        return np.take_along_axis(padded, self.months[:, None] + _MONTH, 1) / self.left[:, None]
+        padded = np.zeros((2, *profile.shape[-3:-1], 2 * MONTHS + 1))
+        padded[..., : profile.shape[-1]] = profile
+        windows = sliding_window_view(padded, MONTHS + 1, axis=-1)
+        return windows[self.sex, self.cause, self.entry_age, self.months] / self.left[:, None]
 
 
 def active_lives(
