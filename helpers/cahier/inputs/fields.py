@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import lru_cache
 from typing import Literal
 
 from cahier.errors import InputError, listing, quoted
@@ -60,17 +61,24 @@ class Field:
             exact = [rank for rank, text in enumerate(texts) if text == wanted]
             # One mapping serves all the files of a study, so a file may still use the field's own name.
             return (
-                exact or _matching(texts, [wanted], keep_unit=True) or _matching(texts, [self.name])
+                exact
+                or _matching(texts, (wanted,), keep_unit=True)
+                or _matching(texts, (self.name,))
             )
         taken = {header_key(str(name), keep_unit=True) for name in mapping.values()}
-        aliased = _matching(texts, self.aliases.split(","))
-        return _matching(texts, [self.name]) or [
+        aliased = _matching(texts, tuple(self.aliases.split(",")))
+        return _matching(texts, (self.name,)) or [
             rank for rank in aliased if header_key(texts[rank], keep_unit=True) not in taken
         ]
 
 
-def _matching(texts: list[str], names: list[str], keep_unit: bool = False) -> list[int]:
-    keys = {header_key(name, keep_unit) for name in names} - {""}
+@lru_cache(maxsize=1024)
+def _keys(names: tuple[str, ...], keep_unit: bool) -> frozenset[str]:
+    return frozenset(header_key(name, keep_unit) for name in names) - {""}
+
+
+def _matching(texts: list[str], names: tuple[str, ...], keep_unit: bool = False) -> list[int]:
+    keys = _keys(names, keep_unit)
     return [rank for rank, text in enumerate(texts) if text and header_key(text, keep_unit) in keys]
 
 

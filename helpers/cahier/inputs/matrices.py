@@ -150,7 +150,9 @@ class _Cells:
 
     def __post_init__(self) -> None:
         self.positions = self.steps or [self.header.positions[self.value.name]]
-        self.raw: Any = self.body[self.positions].astype(object).stack(future_stack=True)
+        places = pd.MultiIndex.from_product([self.body.index, self.positions])
+        cells = self.body[self.positions].astype(object).to_numpy().ravel()
+        self.raw: Any = pd.Series(cells, places, object)
 
     def _of(self, field: Field) -> pd.Series:
         return self.body[self.header.positions[field.name]]

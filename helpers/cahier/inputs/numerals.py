@@ -8,6 +8,7 @@ from numbers import Real
 import numpy as np
 
 _PLAIN = re.compile(r"-?[0-9]{1,30}")
+_CENTS = re.compile(r"-?(?:[0-9]{1,30}|[1-9][0-9]{0,2}(?: [0-9]{3}){1,9})([.,])[0-9]{1,2}")
 _CURRENCY = r"(?:[€$£]|euros?|eur|usd|gbp|chf)"
 _DRESSED = re.compile(
     rf"(?P<lead>[-+]?) ?{_CURRENCY}? ?(?P<open>\(?) ?{_CURRENCY}? ?(?P<sign>[-+]?) ?"
@@ -35,6 +36,9 @@ def number_readings(cell: object) -> tuple[float | None, float | None]:
         return (value, value) if math.isfinite(value) else (None, None)
     if _PLAIN.fullmatch(cell):
         return float(cell), float(cell)
+    if cents := _CENTS.fullmatch(cell):  # the commonest form, with one reading only
+        value = float(cell.replace(" ", "").replace(",", "."))
+        return (value, None) if cents[1] == "." else (None, value)
     found = (
         _DRESSED.fullmatch(" ".join(cell.translate(_TIDY).lower().split()))
         if len(cell) < 64

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Unpack
 
+import numpy as np
 import pandas as pd
 
 from cahier.errors import InputError, listing, quoted
@@ -88,7 +89,9 @@ def read_table(
         notes += account_for(sheet, header, body, fields, options.get("columns"), harmless=harmless)
     faults: dict[Any, str] = {}
     for field in found:
-        cells = body[header.positions[field.name]][values[field.name].isna()]
+        if not (unread := values[field.name].isna()).any():
+            continue
+        cells = body[header.positions[field.name]][unread]
         if field.name in blanked:
             cells = cells.astype(object).mask(blanked[field.name])
         for row, cell in cells.dropna().items() if field.blank else cells.items():
@@ -137,19 +140,14 @@ def data_rows(
     Closing notes are looked for from the end, up to the first record or to the row `closing_from`.
     """
     body = sheet.cells.iloc[header.rows_above_data :]
-    empty = body
-    # Cheapest columns first.
-    for position in sorted(body, key=lambda rank: body[rank].dtype == object):
-        empty = empty[empty[position].isna() | empty[position].eq("")]
-    body = body.drop(index=empty.index) if len(empty) else body
+    body = _without_empty_rows(body)
     typed = [field for field in fields if field.kind != "text"]
-    suspect = pd.Series(False, body.index)
-    for position in [rank for rank in body if body[rank].dtype == object]:
-        title = header.cells[position]
-        labels = [c for c in body[position].unique() if isinstance(c, str) and c[:1].isalpha()]
-        suspect |= body[position].isin(
-            [c for c in labels if c == title or (c[0] in "TtSsGgEe" and is_total(c))]
-        )
+    suspect = np.zeros(len(body), bool)
+    for position in body.columns[body.dtypes.eq(object)]:
+        title, column = header.cells[position], body[position]
+        labels = [c for c in column.unique() if isinstance(c, str) and c[:1].isalpha()]
+        if odd := [c for c in labels if c == title or (c[0] in "TtSsGgEe" and is_total(c))]:
+            suspect |= column.isin(odd).to_numpy()
     left_out = {
         row: body.loc[row]
         for row in body.index[suspect]
@@ -165,6 +163,16 @@ def data_rows(
     body = body.drop(index=list(left_out)) if left_out else body
     check_widths(sheet, header.cells, body)
     return body, left_out_notes(sheet, left_out)
+
+
+def _without_empty_rows(body: pd.DataFrame) -> pd.DataFrame:
+    empty = np.arange(len(body))
+    for position in body.columns[np.argsort(body.dtypes.eq(object).to_numpy())]:  # cheapest first
+        cells = body[position].iloc[empty]
+        empty = empty[(cells.isna() | cells.eq("")).to_numpy(bool)]
+        if not len(empty):
+            return body
+    return body.drop(index=body.index[empty])
 
 
 def _is_furniture(cells: pd.Series, header: Header, fields: Sequence[Field]) -> bool:
@@ -219,9 +227,11 @@ def _is_last_total(body: pd.DataFrame, row: object) -> bool:
 def check_widths(sheet: Sheet, header: Sequence[object], body: pd.DataFrame) -> None:
     """An unquoted separator shifts the cells of a row, and would turn 12,50 into 12."""
     width = sum(cell is not None for cell in header)
+    if not sheet.separator or width >= body.shape[1]:
+        return
     beyond = body.iloc[:, width:]
     spilling = (beyond.notna() & beyond.ne("")).any(axis=1)
-    if sheet.separator and spilling.any():
+    if spilling.any():
         raise too_many_cells(sheet.place(spilling.idxmax()), width, sheet.separator)
 
 

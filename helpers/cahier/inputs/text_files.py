@@ -9,6 +9,7 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from itertools import islice
 from pathlib import Path
 
@@ -195,13 +196,14 @@ def split_rows(text: str, name: str) -> tuple[str, list[int], list[list[str]]]:
     text = _SEP_LINE.sub("", text, count=1) if _SEP_LINE.match(text) else text
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     lines, rows, line, widest = [], [], 1, 0
+    trimmed = cache(trim)  # cells repeat themselves, and then share their memory too
     try:
         for row in reader:
             if reader.line_num > line and any(
                 cell.count("\n") and separator in cell for cell in row
             ):
                 _check_quotes(row, separator, f"{name}, line {line}")
-            cells = [trim(cell) for cell in row]
+            cells = list(map(trimmed, row))
             if any(cells):
                 lines.append(line)
                 rows.append(cells)

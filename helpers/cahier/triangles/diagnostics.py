@@ -80,24 +80,27 @@ class AssumptionTest(Displayable):
 
 def calendar_counts(triangle: Triangle) -> pd.DataFrame:
     """By calendar period: the link ratios that end in it below, and above, the median of their column."""
+    diagonals, counts = _sides(triangle)
+    labels = [triangle.first.shifted(int(diagonal)).label for diagonal in diagonals]
+    return pd.DataFrame(counts, pd.Index(labels, name="calendar"), ["small", "large"])
+
+
+def _sides(triangle: Triangle) -> tuple[np.ndarray, np.ndarray]:
+    """The diagonals that have a link ratio, and a row of two counts for each."""
     ratios = _ratios(triangle)
-    filled = ~np.isnan(ratios).all(axis=0)
-    ratios, ends = ratios[:, filled], triangle.diagonals[:, 1:][:, filled]
-    medians = [np.median(column[~np.isnan(column)]) for column in ratios.T]
+    known, columns = ~np.isnan(ratios), np.arange(ratios.shape[1])
+    ranked, sizes = np.sort(ratios, axis=0), known.sum(axis=0)
+    medians = (ranked[(sizes - 1) // 2, columns] + ranked[sizes // 2, columns]) / 2
     # Ratios that differ only by rounding are ties, whatever the unit of the amounts.
     side = np.where(np.isclose(ratios, medians, rtol=1e-12, atol=0), 0, np.sign(ratios - medians))
-    diagonals = np.unique(ends[~np.isnan(side)])
-    counts = {
-        name: [int((side[ends == d] == sign).sum()) for d in diagonals]
-        for name, sign in (("small", -1), ("large", 1))
-    }
-    labels = [triangle.first.shifted(int(diagonal)).label for diagonal in diagonals]
-    return pd.DataFrame(counts, index=pd.Index(labels, name="calendar"), dtype=int)
+    diagonals, ranks = np.unique(triangle.diagonals[:, 1:][known], return_inverse=True)
+    counts = [np.bincount(ranks[side[known] == sign], minlength=len(diagonals)) for sign in (-1, 1)]
+    return diagonals, np.column_stack(counts)
 
 
 def calendar_test(triangle: Triangle, level: float = 0.95) -> AssumptionTest:
     """Without a calendar effect, each diagonal holds about as many small ratios as large ones."""
-    counts = calendar_counts(triangle).to_numpy()
+    _, counts = _sides(triangle)
     mean = variance = 0.0
     for n in map(int, counts.sum(axis=1)):
         if n > 1:
