@@ -7,12 +7,12 @@ import signal
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 from threading import Event
-from typing import Any
+from typing import Any, TypeVar
 
 import nbformat
 import papermill
@@ -28,8 +28,11 @@ from cahier.exhibits import ATTACHMENTS
 from cahier.publishing.jobs import ChapterError, Job
 from cahier.publishing.records import tags
 
+T = TypeVar("T")
 # One BLAS thread: sums then come out the same to the last bit, however many chapters run beside.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc otherwise gives each large array back to the system, and has the next one's pages cleared again.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 
 
 class _Kernel:
@@ -43,7 +46,9 @@ class _Kernel:
     def manager_class(self) -> type[AsyncKernelManager]:
         kernel, scratch, rank = self, self.scratch, self.rank
         command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        environment = _ONE_THREAD | {
+        environment = {
+            **_ONE_THREAD,
+            **_KEEP_MEMORY,
             "PYTHONUTF8": "1",
             "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # or ipykernel 6 warns of its debugger
             "IPYTHONDIR": str(scratch / f"ipython{rank}"),
@@ -51,6 +56,8 @@ class _Kernel:
                 "$", "$$"
             ),  # Jupyter expands $
         }
+        if not self.job.entry.about.get("compile", True):
+            environment["NUMBA_DISABLE_JIT"] = "1"
 
         class OwnInterpreter(AsyncKernelManager):
             def __init__(self, **settings: Any) -> None:
@@ -78,9 +85,15 @@ class _Kernel:
 
 
 def execute(
-    jobs: Sequence[Job], workers: int, console: Console
-) -> tuple[dict[Job, nbformat.NotebookNode], dict[str, Exception]]:
-    """The executed notebooks, and the first failure of each scenario, which stops that scenario alone."""
+    jobs: Sequence[Job],
+    workers: int,
+    console: Console,
+    finish: Callable[[Job, nbformat.NotebookNode], T],
+) -> tuple[dict[Job, T], dict[str, Exception]]:
+    """What `finish` makes of each executed notebook while the others run, and each scenario's first failure.
+
+    A failure stops its own scenario alone.
+    """
     for name in ("papermill", "traitlets", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     columns = (
@@ -102,14 +115,14 @@ def execute(
         pending = {
             pool.submit(_execute_one, kernel, progress, running): kernel for kernel in kernels
         }
-        notebooks: dict[Job, nbformat.NotebookNode] = {}
+        finished: dict[Job, T] = {}
         failures: dict[str, Exception] = {}
         try:
             while pending:
                 for future in wait(pending, timeout=0.2, return_when=FIRST_COMPLETED).done:
                     job = pending.pop(future).job
                     try:
-                        notebooks[job] = future.result()
+                        finished[job] = finish(job, future.result())
                     except (InputError, ChapterError) as error:
                         failures.setdefault(job.scenario, error)
                 for kernel in pending.values():
@@ -125,7 +138,7 @@ def execute(
                     for kernel in pending.values():
                         kernel.kill()
                     time.sleep(0.1)
-    return {job: done for job, done in notebooks.items() if job.scenario not in failures}, failures
+    return {job: done for job, done in finished.items() if job.scenario not in failures}, failures
 
 
 def _execute_one(kernel: _Kernel, progress: Progress, running: set[str]) -> nbformat.NotebookNode:

@@ -26,10 +26,16 @@ _FUNCTION = re.compile(
 _ANSWER = re.compile(r"<p><em>Answer\.</em>(.*?)</p>", re.DOTALL)
 _FOLD = re.compile(r"<p>&lt;details&gt;&lt;summary&gt;(\w+)&lt;/summary&gt;</p>")
 _FENCE = re.compile(r'<pre><code class="language-python">(.*?)</code></pre>', re.DOTALL)
+_LEXER, _FORMATTER = PythonLexer(), HtmlFormatter(cssclass="code")
 
 
 def _mathml(latex: str, options: dict[str, Any]) -> str:
-    formula = convert(latex.strip(), display="block" if options["display_mode"] else "inline")
+    return _formula(latex.strip(), "block" if options["display_mode"] else "inline")
+
+
+@cache
+def _formula(latex: str, display: str) -> str:
+    formula = convert(latex, display=display)
     formula = _FUNCTION.sub(r'\g<0><mspace width="0.17em"/>', formula)
     formula = formula.replace(
         "&#x02015;", "&#x00305;"
@@ -57,7 +63,7 @@ def markdown_html(source: str) -> str:
 
 
 def code_html(source: str) -> str:
-    return highlight(source, PythonLexer(), HtmlFormatter(cssclass="code"))
+    return highlight(source, _LEXER, _FORMATTER)
 
 
 def _plural(*forms_and_count: Any, **values: Any) -> str:

@@ -56,15 +56,15 @@ def run_study(
             if job not in due:
                 console.print(f"  {job.label}  unchanged")
         stack.enter_context(exports.staging(due))
-        notebooks, failures = _execute(due, workers, console, hashes)
+        done, failures = _execute(due, folders, workers, console, hashes)
         if len(failures) == len(folders):
             raise next(iter(failures.values()))
-        moves = [move for job in notebooks for move in exports.export_moves(job)]
+        moves = [move for job in done for move in exports.export_moves(job)]
         # A chapter that read an export's earlier version is now out of date.
         hashes.update(
             {
                 e["path"]: e["sha256"]
-                for job in notebooks
+                for job in done
                 for e in job.run["exports"].values()
                 if e["sha256"]
             }
@@ -74,7 +74,7 @@ def run_study(
             if scenario in failures:
                 continue
             own = [job for job in jobs if job.scenario == scenario]
-            fresh = {job: notebooks[job] for job in own if job in notebooks}
+            fresh = {job: done[job] for job in own if job in done}
             parameters = study.variants[scenario]
             kept = _kept(folder, own, fresh, book, parameters, hashes, console)
             runs |= {job.label: kept.get(job.entry.name, job.run) for job in own}
@@ -130,21 +130,30 @@ def _unchanged(job: Job, folder: OutputFolder) -> bool:
 
 
 def _execute(
-    jobs: Sequence[Job], workers: int, console: Console, hashes: manifest.Hashes
+    jobs: Sequence[Job],
+    folders: Mapping[str, OutputFolder],
+    workers: int,
+    console: Console,
+    hashes: manifest.Hashes,
 ) -> tuple[dict[Job, Any], dict[str, Exception]]:
     if not jobs:
         return {}, {}
     from cahier.publishing.execution import execute  # slow to load
 
+    def finish(job: Job, notebook: Any) -> Any:
+        from cahier.publishing.staging import stage_chapter  # not before the first kernels start
+
+        return stage_chapter(folders[job.scenario], job, notebook)
+
     before = dict(hashes)
-    notebooks, failures = execute(jobs, workers, console)
+    done, failures = execute(jobs, workers, console, finish)
     hashes.clear()
     for path, digest in before.items():
         if hashes[path] != digest:
             raise InputError(
                 f"{path} changed during the run, so the chapters may disagree. Run again."
             )
-    return notebooks, failures
+    return done, failures
 
 
 def _kept(

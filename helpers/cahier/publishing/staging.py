@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from cahier.inputs.catalogue import Entry
 from cahier.publishing import editions, manifest, pack
@@ -12,22 +12,28 @@ from cahier.publishing.records import Executed, read_executed
 from cahier.publishing.workbook import write_workbook
 
 
+class Fresh(NamedTuple):
+    """A chapter just run, and its page."""
+
+    executed: Executed
+    page: str
+
+
 def stage(
     folder: OutputFolder,
-    fresh: Mapping[Job, Any],
+    fresh: Mapping[Job, Fresh],
     kept: Mapping[str, Any],
     book: list[Entry],
     parameters: Mapping[str, Any],
     heading: Mapping[str, Any],
 ) -> list[Executed]:
-    """`fresh` gives each executed notebook, and `kept` each earlier run. Returns the chapters of the pack."""
+    """`kept` gives each earlier run. Returns the chapters of the pack."""
     runs = dict(kept)
     pages: dict[str, str] = {}
     current: dict[str, Executed | None] = {}
-    for job, notebook in fresh.items():
+    for job, chapter in fresh.items():
         name = job.entry.name
-        current[name] = executed = _stage_chapter(folder, job, notebook)
-        runs[name], pages[name] = job.run, editions.study_edition(notebook, executed, job.run)
+        runs[name], (current[name], pages[name]) = job.run, chapter
     for name, run in kept.items():
         page_file, notebook_file, _ = chapter_files(name)
         pages[name] = (folder.path / page_file).read_text(encoding="utf-8", errors="replace")
@@ -46,7 +52,8 @@ def stage(
     return chapters
 
 
-def _stage_chapter(folder: OutputFolder, job: Job, notebook: Any) -> Executed:
+def stage_chapter(folder: OutputFolder, job: Job, notebook: Any) -> Fresh:
+    """The files that depend on this chapter alone."""
     if not (executed := read_executed(job.entry.name, notebook)):
         raise ChapterError(f"Chapter {job.label} failed: it never called book.brief().")
     _, notebook_file, result_file = job.files
@@ -62,4 +69,4 @@ def _stage_chapter(folder: OutputFolder, job: Job, notebook: Any) -> Executed:
         checks=executed.summary.get("raised", []),
         attachments=attached,
     )
-    return executed
+    return Fresh(executed, editions.study_edition(notebook, executed, job.run))
