@@ -7,7 +7,7 @@ from pathlib import Path
 import nbformat
 
 from cahier.inputs.catalogue import chapters
-from tests.benchmarks.measures import seconds, within
+from tests.benchmarks.measures import in_turns, within
 from tests.support import ROOT, cahier
 
 LIST_MODULES = "import sys; print(*sys.modules)"
@@ -43,6 +43,10 @@ def import_only(entry, executed, in_helpers):
     return notebook
 
 
+def run(folder):
+    cahier("run", "--force", cwd=folder, check=True)
+
+
 def measure():
     sources = [path.read_text(encoding="utf-8") for path in (ROOT / "helpers").rglob("*.py")]
     in_helpers = {name for source in sources for name in imported_by(source)}
@@ -51,9 +55,9 @@ def measure():
             notebook = nbformat.read(entry.path, 4)
             notebook.cells.append(nbformat.v4.new_code_cell(LIST_MODULES))
             write(real, entry, notebook)
-        ours = seconds(lambda: cahier("run", "--force", cwd=real, check=True), 2)
+        run(real)
         for entry in chapters():
             executed = nbformat.read(Path(real) / "reports" / "notebooks" / entry.path.name, 4)
             write(empty, entry, import_only(entry, executed, in_helpers))
-        baseline = seconds(lambda: cahier("run", "--force", cwd=empty, check=True), 2)
+        ours, baseline = in_turns(lambda: run(real), lambda: run(empty))
     yield within("All seventeen chapters", ours, baseline, "importing their libraries", 2)

@@ -4,7 +4,7 @@ import warnings
 
 from cahier.reserving import bootstrap, mack, simulate_one_year
 from cahier.reserving.dependence import total_error
-from tests.benchmarks.measures import faster, memory, seconds, within
+from tests.benchmarks.measures import faster, in_turns, memory, seconds, within
 from tests.reserving.noisy_triangles import noisy
 from tests.support import reference_triangle
 
@@ -20,9 +20,12 @@ def measure():
             stack = cl.BootstrapODPSample(n_sims=10_000, random_state=1).fit_transform(theirs)
             return cl.Chainladder().fit(stack).ibnr_.sum("origin")
 
-    ours = seconds(lambda: bootstrap(genins, 10_000), repeat=10)
+    library()
+    hundred, baseline = in_turns(
+        lambda: [bootstrap(genins, 10_000).total_std_error for _ in range(100)], library, rounds=7
+    )
     what = "ODP bootstrap, 10,000 draws on genins"
-    yield faster(what, ours, seconds(library), "chainladder", at_least=100)
+    yield faster(what, hundred / 100, baseline, "chainladder", at_least=100)
     yield memory("ODP bootstrap, a million draws on genins", bootstrap, genins, 10**6, under=500)
     lines = {f"line {k}": mack(noisy(10, k)) for k in range(30)}
     fitting = seconds(lambda: [mack(noisy(10, k)) for k in range(30)])

@@ -6,6 +6,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 
 @dataclass
@@ -26,6 +27,12 @@ def seconds(work, repeat=3):
         work()
         timings.append(time.perf_counter() - start)
     return min(timings)
+
+
+def in_turns(*works, rounds=3):
+    """The median time of each work, taken in turns, so that a machine whose speed drifts slows them alike."""
+    timings = [[seconds(work, 1) for work in works] for _ in range(rounds)]
+    return [median(column) for column in zip(*timings, strict=True)]
 
 
 def faster(what, ours, baseline, baseline_name, at_least=None):
