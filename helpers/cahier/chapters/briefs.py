@@ -103,6 +103,7 @@ class Draft(Chapter):
             definition(opened.entry.number).write_brief(self, study)
             effects = readiness.illustration_effects(study) if study.own_data else {}
             self.data_checks(readiness.file_notes(opened))
+            self.data_checks(readiness.mixed_units(opened))
             self.data_checks(readiness.unused_parameters(opened))
             self._list_assumptions(effects)
             moving = {name: effects[name] for name in readiness.moving(study, effects)}

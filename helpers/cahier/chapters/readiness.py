@@ -9,9 +9,10 @@ import pandas as pd
 
 from cahier.chapters.definitions import Opened
 from cahier.chapters.studies import Convention, Illustration, Study
-from cahier.errors import InputError
+from cahier.errors import InputError, quoted
 from cahier.inputs.parameters import check_parameters, input_files
 from cahier.inputs.paths import split_sheet
+from cahier.inputs.units import scale_of
 from cahier.language import Objection, Text, amount, joined, number, tr
 
 ROUNDING = 1e-6  # an effect under this share of the figure is none
@@ -27,6 +28,24 @@ def _files(opened: Opened) -> dict[str, str]:
 def file_notes(opened: Opened) -> list[str]:
     """What the readers reported of the user's files."""
     return [note for path in _files(opened).values() for note in opened.audit.notes.get(path, ())]
+
+
+def mixed_units(opened: Opened) -> Iterator[Objection]:
+    """Nothing is converted, so the files and the parameter `unit` must agree on thousands and millions."""
+    stated: dict[int, Text] = {}
+    unit = opened.study.p.unit
+    if unit and (scale := scale_of(unit)):
+        stated[scale] = Text("the parameter unit says {text}", text=quoted(unit, 60))
+    for path in _files(opened).values():
+        for (name, text), scale in opened.audit.scales.get(path, {}).items():
+            stated.setdefault(scale, Text("{name} says {text}", name=name, text=quoted(text, 60)))
+    if len(stated) > 1:
+        yield Objection(
+            "The amounts may not all be in one unit: {sources}. Nothing is converted: put them in one unit, "
+            "and name it in the parameter unit.",
+            check="mixed_units",
+            sources=joined(list(stated.values()), "; "),
+        )
 
 
 def unused_parameters(opened: Opened) -> Iterator[Objection]:

@@ -19,7 +19,8 @@ class Audit:
 
     `doubts` gives, for a note, the columns or the entry of `columns` that it says were not used. `used`
     holds those that some reading did use: one file may serve two parameters, and one entry only one file.
-    `rewrites` says a note again for those that are left.
+    `rewrites` says a note again for those that are left. `scales` gives, by file, each header or title that
+    states a unit, and how many units of money that is.
     """
 
     files: set[str] = field(default_factory=set)
@@ -27,6 +28,7 @@ class Audit:
     doubts: dict[str, set[Hashable]] = field(default_factory=dict)
     used: set[Hashable] = field(default_factory=set)
     rewrites: dict[str, Rewrite] = field(default_factory=dict)
+    scales: dict[str, dict[tuple[str, str], int]] = field(default_factory=dict)
 
     def stands(self, note: str) -> bool:
         """False for a note that another reading has answered, even in part."""
@@ -85,6 +87,12 @@ def use(*used: Hashable) -> None:
     """Record columns, and entries of `columns`, that a reading used."""
     if audit := _LISTENER.get():
         audit.used.update(used)
+
+
+def state_scale(path: str | os.PathLike[str], sheet: str, text: str, scale: int) -> None:
+    """Record that a file says in which unit its amounts are."""
+    if audit := _LISTENER.get():
+        audit.scales.setdefault(os.path.realpath(path), {})[sheet, text] = scale
 
 
 def was_reported(note: str) -> bool:

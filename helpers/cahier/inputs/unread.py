@@ -12,6 +12,7 @@ from cahier.inputs.dates import date_readings
 from cahier.inputs.fields import Field, Header
 from cahier.inputs.likeness import Column
 from cahier.inputs.sheets import Sheet
+from cahier.inputs.units import stated_scales
 from cahier.inputs.words import as_text, header_key, is_blank, is_dash, plain
 from cahier.language import Objection, Text
 
@@ -73,6 +74,8 @@ def account_for(
     audit.use(*((sheet.key, rank) for rank in used), *entries)
     if sheet.path:
         audit.report(sheet.path, *notes)
+        for text, scale in stated_scales(sheet, header, used):
+            audit.state_scale(sheet.path, sheet.name, text, scale)
     return notes
 
 
