@@ -40,7 +40,7 @@ _LABELS = {
     "booked": "Booked by the company",
     "booked_to_horizon": "Booked, less its tail",
     "too_low": "Proved too low",
-    "beyond_reach": Text("Beyond reach"),
+    "beyond_reach": Text("In later developments, not tested"),
     "heavy_tails": "Width and heavy tails",
     "size": "and size",
     "skew": "and skew",

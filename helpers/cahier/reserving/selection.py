@@ -183,7 +183,8 @@ def selection_warnings(
     if young.any():
         warnings.append(
             Text(
-                "The reserve of {origins} rests on chain ladder alone, with less than half of the cost known.",
+                "The reserve of {origins} rests on chain ladder alone, with less than half of the cost paid "
+                "(or incurred, on that basis).",
                 origins=listing(table.index[young], 3),
             )
         )

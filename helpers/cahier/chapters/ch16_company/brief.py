@@ -89,7 +89,7 @@ def _first_screen(book: Chapter, study: CompanyStudy) -> None:
             unit=book.unit,
         )
     )
-    prevails = Text("It prevails over any other claims reserve in this pack.")
+    prevails = Text("It prevails over any that chapter 03 or 17 gives on these files.")
     # Chapters 03 and 17 reserve the study's own triangle or ledger too, without the lines' choices.
     shared = study.p.triangle or study.p.ledger
     book.decide(joined([decision, prevails], " ") if shared else decision)
