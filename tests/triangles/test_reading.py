@@ -1,6 +1,7 @@
 from datetime import date
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -48,6 +49,22 @@ def test_layouts_of_one_triangle(read, text):
     pd.testing.assert_frame_equal(
         read(text).to_frame(), frame_of(B), check_names=False, check_index_type=False
     )
+
+
+@pytest.mark.parametrize("error", ["#SPILL!", "#CALC!", "#BLOCKED!", "#REF!"])
+def test_an_error_cell_of_a_workbook_is_named_and_is_no_damage(tmp_path, error):
+    def saved(place):
+        book = openpyxl.Workbook()
+        for line in (HEAD + ROWS).split():
+            book.active.append([int(c) if c.isdigit() else c or None for c in line.split(",")])
+        book.active[place] = error
+        book.active[place].data_type = "e"
+        book.save(tmp_path / "paid.xlsx")
+        return tmp_path / "paid.xlsx"
+
+    with pytest.raises(InputError, match=f"row 3, column '2': '{error}' is a spreadsheet error"):
+        read_triangle(saved("C3"))
+    np.testing.assert_array_equal(read_triangle(saved("E5")).values, frame_of(B))
 
 
 @pytest.mark.parametrize("filler", ["0", "-", "#N/A"])

@@ -115,6 +115,8 @@ def _rows(path: Path, book: CalamineWorkbook, name: str) -> Rows:
             f"{path.name}, sheet {quoted(name)}: its used range is over the limit of {MAX_CELLS:,} cells. "
             "Delete stray cells far from the table, or save it as CSV."
         )
+    if copy := xlsx.with_classic_errors(path, xml):
+        book = CalamineWorkbook.from_filelike(copy)
     sheet = book.get_sheet_by_name(name)
     cells = sheet.to_python(skip_empty_area=False) if sheet.height or sheet.width else []
     rows: Rows = [

@@ -1,5 +1,6 @@
 """What an xlsx file says and calamine does not pass on: errors, formulas never computed, the day zero."""
 
+import io
 import re
 import zipfile
 from html import unescape
@@ -13,6 +14,7 @@ _ERROR_CELL = re.compile(
 _FORMULA_CELL = re.compile(
     rb'<c r="([A-Z]+)([0-9]+)"([^>]*)>\s*<f\b[^>]*?(?:/>|>[^<]*</f>)\s*(?:<v[^>/]*>([^<]*)</v>)?'
 )
+_CLASSIC_ERRORS = set(b"#DIV/0! #N/A #NAME? #NULL! #NUM! #REF! #VALUE!".split())
 # In an xls file: the record DATEMODE set to 1, then the record that follows it.
 _XLS_1904 = bytes.fromhex("2200020001000e000200")
 
@@ -62,6 +64,20 @@ def grid_size(xml: bytes) -> int:
         rb'<c r="[A-Z]+([0-9]+)"', xml[max(xml.rfind(b"<c ", 0, last_value), 0) :][:40]
     )
     return int(last_row[1]) * max(map(_column_number, letters)) if letters and last_row else 0
+
+
+def with_classic_errors(path: Path, xml: bytes) -> io.BytesIO | None:
+    """A copy of the workbook for calamine, if this sheet has an error that it refuses, such as #SPILL!."""
+    if b't="e"' not in xml or {text for *_, text in _ERROR_CELL.findall(xml)} <= _CLASSIC_ERRORS:
+        return None
+    mended = _ERROR_CELL.sub(lambda cell: xml[cell.start() : cell.start(3)] + b"#N/A</v>", xml)
+    copy = io.BytesIO()
+    with zipfile.ZipFile(path) as archive, zipfile.ZipFile(copy, "w") as target:
+        for name in archive.namelist():
+            member = archive.read(name)
+            target.writestr(name, mended if member == xml else member)
+    copy.seek(0)
+    return copy
 
 
 def false_blanks(path: Path, xml: bytes) -> dict[tuple[int, int], str]:
