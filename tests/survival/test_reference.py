@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from cahier import InputError
-from cahier.survival import reference_table
+from cahier.survival import reference, reference_table
 
 AGES = [60, 61, 62]
 
@@ -14,6 +14,16 @@ def test_the_period_tables_are_the_unshifted_ones():
     assert alive == pytest.approx([0.85538, 0.93329], abs=5e-5)
     assert reference_table("T00-02").at(60, sex=[0, 1]).tolist() == [0.01146, 0.00468]
     assert reference_table("TH00-02").at([110, 140]).tolist() == [1, 1]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_the_shipped_tables_are_what_pymort_reads():
+    from pymort import MortXML
+
+    rates, survivors = (MortXML.from_id(n).Tables[0].Values["vals"] for n in (1580, 1577))
+    np.testing.assert_array_equal(reference._shipped(1580)[0], rates)
+    expected = reference.from_survivors(survivors.unstack())
+    pd.testing.assert_frame_equal(reference._shipped(1577), expected, check_names=False)
 
 
 def test_a_generation_table_follows_the_year_of_birth():

@@ -50,11 +50,11 @@ def _fit(figure: Figure, shape: tuple[int, int], renderer: RendererBase) -> bool
     pad = _PAD * figure.dpi / 72
     if (frame := _frame(figure, renderer, pad)) is None:
         return False
-    shown = np.reshape(np.array(figure.axes, object), shape)
+    panels = [_Panel(axes, renderer) for axes in figure.axes]
     allowed = np.full((*shape, 4), -np.inf)
     # A panel's ticks depend on its size, so its labels are measured again once it has moved.
     for _ in range(_PASSES):
-        needed = np.array([[_overhang(axes, renderer) for axes in row] for row in shown])
+        needed = np.reshape([panel.overhang() for panel in panels], (*shape, 4))
         if (needed <= allowed + 1).all() and (needed >= allowed - 3 * pad).all():
             break
         allowed = needed
@@ -63,7 +63,7 @@ def _fit(figure: Figure, shape: tuple[int, int], renderer: RendererBase) -> bool
         ys, height = _tracks(frame.y0, frame.y1, bottom.max(axis=1)[::-1], top.max(axis=1)[::-1])
         if min(width, height) <= 0:
             return False
-        for (row, column), axes in np.ndenumerate(shown):
+        for (row, column), axes in zip(np.ndindex(shape), figure.axes, strict=True):
             box = Bbox.from_bounds(xs[column], ys[-1 - row], width, height)
             axes.set_position(box.transformed(figure.transFigure.inverted()))
             axes.set_in_layout(True)  # which set_position turns off
@@ -120,26 +120,33 @@ def _tracks(
     return (start + (before + size + after).cumsum() - after - size).tolist(), size
 
 
-def _overhang(axes: Axes, renderer: RendererBase) -> np.ndarray:
-    """The pixels by which its labels pass a panel's left, bottom, right and top edges."""
-    if not axes.get_visible():
-        return np.zeros(4)
-    inner = axes.bbox.frozen()
-    boxes = [inner, *_titles(axes, renderer), *(scale.measure(renderer) for scale in _scales(axes))]
-    for artist in axes.get_default_bbox_extra_artists():
-        if artist is not axes.patch and not isinstance(artist, Spine):
-            box = artist.get_tightbbox(renderer)
+class _Panel:
+    """What lies around one panel."""
+
+    def __init__(self, axes: Axes, renderer: RendererBase) -> None:
+        self.axes, self.renderer, self.scales = axes, renderer, _scales(axes)
+        self.title_height = max([0, *(top - axes.bbox.y1 for top in _title_tops(axes, renderer))])
+        self.unclipped = [
+            artist
+            for artist in axes.get_default_bbox_extra_artists()
+            if artist is not axes.patch and not isinstance(artist, Spine)
+        ]
+
+    def overhang(self) -> np.ndarray:
+        """The pixels by which its labels pass its left, bottom, right and top edges."""
+        if not self.axes.get_visible():
+            return np.zeros(4)
+        inner = self.axes.bbox.frozen()
+        boxes = [inner, *(scale.measure(self.renderer) for scale in self.scales)]
+        for artist in self.unclipped:
+            box = artist.get_tightbbox(self.renderer)
             if box is not None and np.isfinite(box.extents).all() and any(box.size):
                 boxes.append(box)
-    return np.abs(np.subtract(Bbox.union(boxes).extents, inner.extents))
+        beyond = np.abs(np.subtract(Bbox.union(boxes).extents, inner.extents))
+        return np.maximum(beyond, [0, 0, 0, self.title_height])
 
 
-def _titles(axes: Axes, renderer: RendererBase) -> list[Bbox]:
+def _title_tops(axes: Axes, renderer: RendererBase) -> list[float]:
     """A title takes height alone: a long one must not narrow its panel."""
-    own = [child for child in axes.get_children() if isinstance(child, Text)]
-    tops = [
-        text.get_window_extent(renderer).y1
-        for text in own
-        if text not in axes.texts and text.get_text()
-    ]
-    return [Bbox.from_extents(axes.bbox.x0, axes.bbox.y0, axes.bbox.x0, top) for top in tops]
+    texts = {child for child in axes.get_children() if isinstance(child, Text) and child.get_text()}
+    return [title.get_window_extent(renderer).y1 for title in texts.difference(axes.texts)]

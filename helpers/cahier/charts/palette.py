@@ -1,6 +1,7 @@
 """A picture in 256 colours, which makes its PNG a third of the size."""
 
 import numpy as np
+import pandas as pd
 from PIL import Image
 
 _EXACT = 32  # the commonest colours: fills and lines. The others blend their edges
@@ -18,7 +19,7 @@ def indexed(rgba: np.ndarray, gradient: bool) -> Image.Image:
     # A chart is mostly long runs of one colour, so only their first pixels are looked at.
     starts = np.append(0, np.flatnonzero(pixels[1:] != pixels[:-1]) + 1)
     lengths = np.diff(starts, append=len(pixels))
-    colours, of_run = np.unique(pixels[starts], return_inverse=True)
+    of_run, colours = pd.factorize(pixels[starts])
     commonest = colours[np.argsort(-np.bincount(of_run, lengths), kind="stable")]
     for bits in (0xF0F0F0, 0xE0E0E0, 0xC0C0C0):  # the finest grid of colours that fits
         kept = np.union1d(np.unique(commonest & bits, return_index=True)[1], np.arange(_EXACT))

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axis import Axis, Tick
 from matplotlib.backend_bases import RendererBase
+from matplotlib.text import Text
 from matplotlib.ticker import NullLocator
 from matplotlib.transforms import Bbox, ScaledTranslation
 
@@ -21,6 +22,7 @@ class Scale(Artist):
         super().__init__()
         self.axis, self.along = axis, int(axis is axis.axes.yaxis)
         self.set(zorder=axis.get_zorder(), in_layout=False)
+        self._shapes: dict[tuple[Text, str], np.ndarray] = {}
 
     def _marks(self) -> list[tuple[Tick, float, str]]:
         axis, marks = self.axis, []
@@ -44,6 +46,16 @@ class Scale(Artist):
             tick.label2.set_text(text)
             yield tick
 
+    def _box(self, text: Text, renderer: RendererBase) -> Bbox:
+        """A text is measured once, however often it moves."""
+        anchor, key = (
+            text.get_transform().transform(text.get_unitless_position()),
+            (text, text.get_text()),
+        )
+        if key not in self._shapes:
+            self._shapes[key] = text.get_window_extent(renderer).get_points() - anchor
+        return Bbox(self._shapes[key] + anchor)
+
     def measure(self, renderer: RendererBase) -> Bbox:
         """The box of the panel with its ticks' labels and the axis's own, which is pinned beside them."""
         marks = [mark for mark in self._marks() if mark[2]]
@@ -52,7 +64,7 @@ class Scale(Artist):
             marks = marks and [marks[0], max(marks, key=lambda mark: len(mark[2])), marks[-1]]
         axes, label, across = self.axis.axes, self.axis.label, 1 - self.along
         boxes = [
-            text.get_window_extent(renderer)
+            self._box(text, renderer)
             for tick in self._placed(marks)
             for text in (tick.label1, tick.label2)
             if text.get_visible()
@@ -64,7 +76,7 @@ class Scale(Artist):
             shift[across] -= self.axis.labelpad / 72
             pinned = axes.transAxes + ScaledTranslation(shift[0], shift[1], inches)
             self.axis.set_label_coords(0.5 * across, 0.5 * self.along, pinned)
-            corners[0, across] = label.get_window_extent(renderer).min[across]
+            corners[0, across] = self._box(label, renderer).min[across]
         return Bbox(corners)
 
     def draw(self, renderer: RendererBase) -> None:

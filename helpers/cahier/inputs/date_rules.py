@@ -48,6 +48,8 @@ def _go_back_a_century(
     field: Field,
     place: Callable[[str, object], str],
 ) -> list[str]:
+    if cells.dtype.kind == "M":
+        return []
     days = values[field.name]
     late = days > pd.Timestamp.today()
     if field.before in values:
@@ -76,7 +78,8 @@ def _placeholders(days: pd.Series, cells: pd.Series, others: list[pd.Series]) ->
     for other in others:
         found |= doubtful & (days < other)
     unread = cells[days.isna()].dropna().unique()
-    return found | cells.isin([cell for cell in unread if _FILLER.fullmatch(as_text(cell))])
+    fillers = [cell for cell in unread if _FILLER.fullmatch(as_text(cell))]
+    return found | cells.isin(fillers) if fillers else found
 
 
 def _placeholder_note(

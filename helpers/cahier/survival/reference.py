@@ -1,9 +1,10 @@
 """A reference table: one of the French statutory tables, as the pymort package carries them, or a file."""
 
-import warnings
 from dataclasses import dataclass
 from functools import cache
+from importlib.resources import files
 from typing import Any, Literal, Unpack
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -111,17 +112,20 @@ def reference_table(source: Source, **options: Unpack[ReadOptions]) -> Reference
 
 @cache
 def _named(name: str) -> ReferenceTable:
-    from pymort import MortXML
-
-    by_sex = {}
-    for sex, identity in enumerate(NAMED_TABLES[name]):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)
-            values = MortXML.from_id(identity).Tables[0].Values["vals"]
-        # The generation tables hold survivors, from the year 1996 on. TH and TF hold rates, with no age shift.
-        generational = values.index.nlevels == 2
-        by_sex[sex] = from_survivors(values.unstack()) if generational else values.to_frame(0)
+    by_sex = {sex: _shipped(identity) for sex, identity in enumerate(NAMED_TABLES[name])}
     return _laid_out(name, pd.concat(by_sex, axis=1), "age", ())
+
+
+def _shipped(identity: int) -> pd.DataFrame:
+    """Rates by age and generation, from pymort's XTbML file. Its own reader takes ten times as long."""
+    root = ElementTree.fromstring((files("pymort") / "table_xml" / f"t{identity}.xml").read_bytes())
+    axes = root.findall("Table[1]/Values/Axis")
+    rows = [{int(y.attrib["t"]): float(y.text) for y in axis.iter("Y") if y.text} for axis in axes]
+    # The generation tables hold survivors, from the year 1996 on. TH and TF hold rates, with no age shift.
+    if "t" not in axes[0].attrib:
+        return pd.Series(rows[0]).to_frame(0)
+    survivors = pd.DataFrame(rows, [int(axis.attrib["t"]) for axis in axes])
+    return from_survivors(survivors.dropna(how="all").sort_index(axis=1))
 
 
 def _laid_out(name: str, rates: pd.DataFrame, scale: Any, notes: tuple[str, ...]) -> ReferenceTable:

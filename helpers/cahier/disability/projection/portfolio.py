@@ -51,7 +51,9 @@ class Portfolio(Displayable):
 
     def scaled(self, factor: float | np.ndarray) -> "Portfolio":
         """The same lives, each counting for more or for less."""
-        return replace(self, lives=self.lives.assign(count=self.lives["count"] * factor))
+        scaled = replace(self, lives=self.lives.assign(count=self.lives["count"] * factor))
+        vars(scaled).update(cohorts=self.cohorts, covers=self.covers)  # counts change neither
+        return scaled
 
     def model_points(self) -> "Portfolio":
         """One row for all the lives that differ only by their amounts, with their mean amounts."""
