@@ -19,6 +19,8 @@ import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
+from papermill.engines import papermill_engines
+from papermill.execute import raise_for_execution_errors
 from papermill.translators import PythonTranslator
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -152,12 +154,15 @@ def _execute_one(kernel: _Kernel, progress: Progress, running: set[str]) -> nbfo
     start = time.monotonic()
     running.add(job.label)
     try:
-        executed = papermill.execute_notebook(
-            notebook,
+        # In two steps, since execute_notebook ends by serialising the whole result, even for no file.
+        parameters = job.given | {name: str(path) for name, path in job.staged.items()}
+        prepared = papermill.execute_notebook(
+            notebook, None, parameters, prepare_only=True, kernel_name="python3", language="python"
+        )
+        executed = papermill_engines.execute_notebook_with_engine(
             None,
-            parameters=job.given | {name: str(path) for name, path in job.staged.items()},
+            prepared,
             kernel_name="python3",
-            language="python",
             progress_bar=False,
             start_timeout=300,
             iopub_timeout=60,
@@ -165,6 +170,7 @@ def _execute_one(kernel: _Kernel, progress: Progress, running: set[str]) -> nbfo
             kernel_manager_class=kernel.manager_class(),
             on_cell_executed=lambda **_: progress.advance(task),
         )
+        raise_for_execution_errors(executed, None)
     except papermill.PapermillExecutionError as error:
         if error.ename == "InputError":
             message = error.evalue

@@ -178,25 +178,28 @@ def kaplan_meier(exit: Any, event: Any, entry: Any = None, level: float = 0.95) 
 
 def greenwood_terms(steps: pd.DataFrame) -> pd.Series:
     """What each step adds to the variance of log survival. By amount, it grows with the `size` of those at risk."""
-    n, d = steps["at_risk"].astype(float), steps["events"]
-    return steps.get("size", 1) * d / (n * (n - d)).where(n > d)
+    n, d = steps["at_risk"].to_numpy(float), steps["events"].to_numpy()
+    terms = np.asarray(steps.get("size", 1)) * d / np.where(n > d, n * (n - d), np.nan)
+    return pd.Series(terms, steps.index)
 
 
 def product_limit(risk: RiskSets, steps: pd.DataFrame, level: float = 0.95) -> SurvivalCurve:
     """The curves, from the number at risk and the events at each time of event."""
-    table = steps[["at_risk", "events"]]
-    n, d = table["at_risk"].astype(float), table["events"]
+    n, d = steps["at_risk"].to_numpy(float), steps["events"].to_numpy()
     survival = (1 - d / n).cumprod()
-    greenwood = np.sqrt(greenwood_terms(steps).cumsum())
+    greenwood = np.sqrt(greenwood_terms(steps).cumsum().to_numpy())
     low, high = log_log_band(survival, greenwood, level)
-    table = table.assign(
-        survival=survival,
-        std_error=(survival * greenwood).fillna(0),
-        low=low,
-        high=high,
-        cumulative_hazard=(d / n).cumsum(),
-        cumulative_hazard_se=np.sqrt((steps.get("size", 1) * d / n**2).cumsum()),
-    )
+    columns = {
+        "at_risk": steps["at_risk"].to_numpy(),
+        "events": d,
+        "survival": survival,
+        "std_error": np.nan_to_num(survival * greenwood),
+        "low": low,
+        "high": high,
+        "cumulative_hazard": (d / n).cumsum(),
+        "cumulative_hazard_se": np.sqrt((np.asarray(steps.get("size", 1)) * d / n**2).cumsum()),
+    }
+    table = pd.DataFrame(columns, steps.index)
     notes = risk.gap_notes()
     if (emptied := table.index[n == d]).size and emptied[0] < risk.entries[-1]:
         notes += (
@@ -208,11 +211,9 @@ def product_limit(risk: RiskSets, steps: pd.DataFrame, level: float = 0.95) -> S
     return SurvivalCurve(table, float(risk.exits[-1]), 0, tuple(risk.gaps()), notes)
 
 
-def log_log_band(
-    survival: pd.Series, log_error: pd.Series, level: float
-) -> tuple[pd.Series, pd.Series]:
+def log_log_band(survival: Any, log_error: Any, level: float) -> tuple[Any, Any]:
     """A band that stays between 0 and 1, from the error of log survival. It is NaN where survival is 0 or 1."""
-    inside = survival.where((survival > 0) & (survival < 1))
+    inside = survival * np.where((survival > 0) & (survival < 1), 1, np.nan)
     power = np.exp(NormalDist().inv_cdf((1 + level) / 2) * log_error / -np.log(inside))
     return inside**power, inside ** (1 / power)
 
