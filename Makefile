@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-UV := $(shell command -v uv)
+UV := $(shell command -v uv >/dev/null && echo uv)
 
 .PHONY: reports test lab lint bench example
 
@@ -31,8 +31,8 @@ example: .venv/.dev reports
 .venv/.lab: EXTRAS := [lab]
 .venv/.base .venv/.dev .venv/.lab: pyproject.toml constraints.txt
 ifdef UV
-	test -d .venv || uv venv --quiet --seed --python $(PYTHON) .venv
-	uv pip install --quiet --python .venv -c constraints.txt -e ".$(EXTRAS)"
+	test -d .venv || $(UV) venv --quiet --seed --python $(PYTHON) .venv
+	$(UV) pip install --quiet --python .venv -c constraints.txt -e ".$(EXTRAS)"
 else
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".$(EXTRAS)"

@@ -126,7 +126,7 @@ def test_a_second_reserve_on_the_same_triangle_says_that_it_prevails(tmp_path):
     triangle = written(tmp_path / "t.csv", MOTOR)
     (tmp_path / "i.csv").write_text("year,index\n2021,100\n2022,102\n2023,104\n2024,106\n")
     cure = {"inflation_index": tmp_path / "i.csv", "future_inflation": 0.03}
-    assert "over any other claims reserve" in brief("16", triangle=triangle).of_kind("decision")[0]
+    assert "over any that chapter 03 or 17" in brief("16", triangle=triangle).of_kind("decision")[0]
     assert (
         "over any unadjusted reserve"
         in brief("17", triangle=triangle, **cure).of_kind("decision")[0]
