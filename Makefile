@@ -32,7 +32,7 @@ example: .venv/.dev reports
 .venv/.base .venv/.dev .venv/.lab: pyproject.toml constraints.txt
 ifdef UV
 	test -d .venv || $(UV) venv --quiet --seed --python $(PYTHON) .venv
-	$(UV) pip install --quiet --python .venv -c constraints.txt -e ".$(EXTRAS)"
+	$(UV) pip install --quiet --compile-bytecode --python .venv -c constraints.txt -e ".$(EXTRAS)"
 else
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".$(EXTRAS)"
