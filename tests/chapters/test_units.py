@@ -19,6 +19,7 @@ LEDGER = "occurrence date,payment date,{}\n" + "".join(
         (1, ["euros", "Montant (€)", "Amounts in USD", "paid_eur", "Règlements 2023 en €"]),
         (10**3, ["Primes (k€)", "K EUR", "thousand euros", "en milliers d’euros", "paid_keur"]),
         (10**3, ["Paid ($000)", "€'000", "Paid (000s)", "Triangle au 31/12/2023 k€", "€k"]),
+        (10**3, ["Primes k€ 2023", "Paid kEUR 2024"]),
         (10**6, ["Primes (M€)", "EUR m", "in millions of euros", "£m"]),
         (10**9, ["Md€", "$bn"]),
         (None, ["premium", "Valeur", "Europe", "Assureur", "rate (%)", "deaths per thousand"]),

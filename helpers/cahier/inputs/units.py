@@ -17,7 +17,7 @@ _ANY = "|".join(_SCALES.values())
 # "Claims over 1 million euros" and "per thousand" give no unit.
 _QUANTITY = re.compile(
     rf"(?:\b(?!(?:19|20)\d\d\b|000)\d[\d.,]*(?: \d{{3}})*|\b(?:per|pour|par)\b) ?(?:{_ANY})(?: (?:d'|de |of )?{_MONEY})?"
-    rf"|{_MONEY} ?(?!000)\d[\d.,]*(?: ?(?:[km]\b|millions?|thousands?))?"
+    rf"|{_MONEY} ?(?!000|(?:19|20)\d\d\b)\d[\d.,]*(?: ?(?:[km]\b|millions?|thousands?))?"
 )
 
 
