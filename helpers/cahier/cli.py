@@ -34,7 +34,9 @@ def run(
     out: Annotated[Path, typer.Option(help="The output folder.")] = Path("reports"),
     jobs: Annotated[
         int | None,
-        typer.Option(min=1, help="Chapters run at once. Default: one a core, 8 at most."),
+        typer.Option(
+            min=1, help="Chapters run at once. Default: one more than the cores, 8 at most."
+        ),
     ] = None,
     verbose: Annotated[
         bool, typer.Option("--verbose", help="Show the traceback of a chapter that fails.")
@@ -70,7 +72,7 @@ def run(
     console.print(f"Running {len(entries)} chapter{'s' * (len(entries) > 1)}")
     try:
         outcome = run_study(
-            study, chosen, book, out, jobs or min(os.cpu_count() or 1, 8), console, force
+            study, chosen, book, out, jobs or min((os.cpu_count() or 1) + 1, 8), console, force
         )
     except ChapterError as error:
         _report(error, verbose, "Earlier reports are unchanged.")
