@@ -10,7 +10,8 @@ from cahier.inputs.catalogue import Entry, assignments
 from cahier.inputs.parameters import is_path
 from cahier.inputs.words import plain
 from cahier.language import number
-from cahier.publishing.markup import code_html, markdown_html, render
+from cahier.publishing.colouring import code_html
+from cahier.publishing.markup import markdown_html, render
 from cahier.publishing.records import Executed, record_of, tags
 
 

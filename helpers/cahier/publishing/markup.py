@@ -1,4 +1,4 @@
-"""Markdown, formulas, code and page templates as HTML that needs no network and no script."""
+"""Markdown, formulas and page templates as HTML that needs no network and no script."""
 
 import base64
 import re
@@ -11,12 +11,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
-from pygments import highlight
-from pygments.formatters import HtmlFormatter
-from pygments.lexers import PythonLexer
 
 from cahier.exhibits import PROVENANCE_NAMES
 from cahier.language import Text, day, number, phrase, tr
+from cahier.publishing.colouring import code_html
 
 MATHS_FONT = Path(__file__).with_name("fonts") / "cahier-math.woff"
 # MathML sets "ln x" as "lnx".
@@ -26,7 +24,6 @@ _FUNCTION = re.compile(
 _ANSWER = re.compile(r"<p><em>Answer\.</em>(.*?)</p>", re.DOTALL)
 _FOLD = re.compile(r"<p>&lt;details&gt;&lt;summary&gt;(\w+)&lt;/summary&gt;</p>")
 _FENCE = re.compile(r'<pre><code class="language-python">(.*?)</code></pre>', re.DOTALL)
-_LEXER, _FORMATTER = PythonLexer(), HtmlFormatter(cssclass="code")
 
 
 def _mathml(latex: str, options: dict[str, Any]) -> str:
@@ -60,10 +57,6 @@ def markdown_html(source: str) -> str:
     return html.replace("<table>", '<div class="scroll prose" tabindex="0"><table>').replace(
         "</table>", "</table></div>"
     )
-
-
-def code_html(source: str) -> str:
-    return highlight(source, _LEXER, _FORMATTER)
 
 
 def _plural(*forms_and_count: Any, **values: Any) -> str:
