@@ -27,7 +27,7 @@ from cahier.inputs.paths import file_form, split_sheet
 from cahier.inputs.sheets import ReadOptions, Sheet, Source, frame_sheet
 from cahier.inputs.words import MISSING, is_blank
 
-LARGE_BYTES = 2 * 2**20
+LARGE_BYTES = 2**20  # from about here on, DuckDB is the quicker road
 MAX_UNDATED_ROWS = 1_100_000  # a spreadsheet's worth of empty rows
 _SAMPLE_ROWS = 500
 
