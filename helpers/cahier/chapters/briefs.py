@@ -13,7 +13,7 @@ from cahier.chapters import readiness
 from cahier.chapters.definitions import Opened, definition, open_study
 from cahier.charts import Chapter, page
 from cahier.inputs.audit import listening
-from cahier.inputs.catalogue import chapters, find_chapter
+from cahier.inputs.catalogue import shipped_chapter
 from cahier.language import Caution, Objection, Text, phrase, tr
 
 Shown = tuple[str, dict[str, Any]]
@@ -169,5 +169,5 @@ def _overruled(objection: Objection, reason: str) -> Caution:
 
 def brief(chapter: str, /, *, draw: bool = False, **parameters: Any) -> Brief:
     """A chapter's brief and results from its parameters, with no notebook. `draw` renders its figures too."""
-    opened = open_study(find_chapter(chapter, chapters()), parameters, parameters)
+    opened = open_study(shipped_chapter(chapter), parameters, parameters)
     return Draft(opened, draw).finish()

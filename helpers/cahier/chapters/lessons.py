@@ -15,7 +15,7 @@ from cahier.charts.chapter import injected_parameters
 from cahier.charts.play import Ranges, play
 from cahier.exhibits import ATTACHMENTS
 from cahier.inputs.audit import listening
-from cahier.inputs.catalogue import chapters, find_chapter
+from cahier.inputs.catalogue import shipped_chapter
 from cahier.inputs.parameters import check_parameters
 from cahier.inputs.samples import Provenance
 
@@ -47,7 +47,7 @@ class Lesson(Chapter):
     def __init__(self, name: str, variables: Mapping[str, Any]) -> None:
         page.set_up_display()
         theme.apply()
-        self._entry, self._variables = find_chapter(name, chapters()), variables
+        self._entry, self._variables = shipped_chapter(name), variables
         injected = injected_parameters(variables)
         # A study file serves every chapter, so only a name that none of them knows is a mistake.
         check_parameters({k: v for k, v in injected.items() if k not in self._entry.defaults})

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from cahier.charts import page
 from cahier.charts.tables import Formats, table_content, table_html
 from cahier.exhibits import RECORD_KEY
-from cahier.inputs.catalogue import Entry, assignments, chapters, find_chapter
+from cahier.inputs.catalogue import Entry, assignments, shipped_chapter
 from cahier.inputs.parameters import check_parameters
 from cahier.inputs.samples import Provenance, sample_file
 from cahier.inputs.sheets import ReadOptions
@@ -37,7 +37,7 @@ class Chapter:
     """
 
     def __init__(self, name: str, variables: Mapping[str, Any]) -> None:
-        entry = find_chapter(name, chapters())
+        entry = shipped_chapter(name)
         values = {key: variables.get(key, default) for key, default in entry.defaults.items()}
         injected = injected_parameters(variables)
         check_parameters({key: value for key, value in injected.items() if key not in values})

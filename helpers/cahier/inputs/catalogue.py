@@ -61,10 +61,20 @@ def assignments(source: str) -> dict[str, Any]:
 
 def chapters(copies: Path | None = None) -> list[Entry]:
     """Every chapter, in order. A notebook of the same name in `copies` stands in for the shipped one."""
-    paths = sorted(shipped("notebooks").glob("[0-9][0-9]_*.ipynb"))
     return [
-        read_entry(copies / p.name if copies and (copies / p.name).is_file() else p) for p in paths
+        read_entry(copies / p.name if copies and (copies / p.name).is_file() else p)
+        for p in _shipped_paths()
     ]
+
+
+def _shipped_paths() -> list[Path]:
+    return sorted(shipped("notebooks").glob("[0-9][0-9]_*.ipynb"))
+
+
+def shipped_chapter(wanted: str) -> Entry:
+    """`find_chapter` among the shipped ones. A number or a name spares reading the others."""
+    named = [path for path in _shipped_paths() if wanted in (path.name[:2], path.stem)]
+    return find_chapter(wanted, list(map(read_entry, named)) or chapters())
 
 
 def find_chapter(wanted: str, entries: list[Entry]) -> Entry:

@@ -119,11 +119,12 @@ class Law:
 
     def distribution(self, signals: Signals) -> SkewedStudent:
         signals = signals._replace(std_error=np.hypot(signals.std_error, self.gap * signals.gap))
+        noise = signals.noise
         shift = self.drift * signals.drift + self.calendar * signals.calendar
         return SkewedStudent(
             median=signals.reserve + shift * signals.std_error,
-            scale=self.width * signals.std_error / signals.noise**self.size,
-            skew=self.skew * signals.noise,
+            scale=self.width * signals.std_error / noise**self.size,
+            skew=self.skew * noise,
             freedom=self.freedom,
         )
 

@@ -1,5 +1,7 @@
 """Synthetic files whose true rates are known: members under the laws printed by Sekle (2023), and annuitants."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -17,6 +19,11 @@ _FIRST_ENTRY = np.datetime64("2008-01-01")
 
 def printed_rates(law: str) -> pd.DataFrame:
     """The crude and smoothed rates of the memoir's annex, by age: "unemployment" or "lapse"."""
+    return _printed(law).copy()
+
+
+@cache
+def _printed(law: str) -> pd.DataFrame:
     fields = [Field(name, "number") for name in ("age", "crude", "smoothed")]
     frame = read_table(sample_file(f"gsc_{law}_rates.csv"), fields, decimal=".").frame
     return frame.astype({"age": int}).set_index("age")

@@ -19,7 +19,7 @@ from cahier.closing.movements import company_bridge
 from cahier.closing.previous import PastLine, booked_lines, line_to_store, stored_line, today_s_name
 from cahier.closing.stored import StoredClosing, read_closing
 from cahier.errors import InputError, quoted
-from cahier.inputs.catalogue import chapters, find_chapter
+from cahier.inputs.catalogue import shipped_chapter
 from cahier.inputs.parameters import check_parameters
 from cahier.language import Caution, Objection, Text
 from cahier.reserving.dependence import TotalError, total_error
@@ -128,7 +128,7 @@ class CompanyStudy(Company):
     def stored(self) -> StoredClosing | None:
         """The previous closing's folder. The sample's is a replay of its year before, with no tail."""
         if not self.own_data:
-            year, plain = sample.YEAR - 1, check_parameters(find_chapter("16", chapters()).defaults)
+            year, plain = sample.YEAR - 1, check_parameters(shipped_chapter("16").defaults)
             data = {name: sample.line_data(code, year) for code, name in sample.LINES.items()}
             lines, _ = open_lines(plain, dict.fromkeys(data, {}), data)
             return StoredClosing(

@@ -14,7 +14,7 @@ from cahier.disability.projection.study import ProjectionStudy
 from cahier.disability.projection.valuation import EmbeddedValue
 from cahier.disability.vocabulary import CAUSES
 from cahier.errors import listing
-from cahier.inputs.catalogue import chapters, find_chapter
+from cahier.inputs.catalogue import shipped_chapter
 from cahier.language import Objection, Text
 
 _USUAL_LOSS_RATIO, _POSSIBLE_LOSS_RATIO = (0.2, 1.2), (0.1, 2.5)
@@ -51,7 +51,7 @@ def checks_of_sense(study: ProjectionStudy, value: EmbeddedValue) -> Iterator[st
 
 def valuation_warnings(p: Any, study: ProjectionStudy, value: EmbeddedValue) -> list[str]:
     """The checks of sense, for a notebook that writes its own committee section and so has no other check."""
-    defaults = find_chapter("13", chapters()).defaults
+    defaults = shipped_chapter("13").defaults
     names = [
         "policy_expense",
         "claim_fee",
