@@ -51,6 +51,15 @@ def turned_and_styled():
     return figure
 
 
+def legend_beside():
+    figure, axes = theme.canvas(x="Development")
+    for origin in range(2015, 2024):
+        axes.plot([0, origin - 2014], color=theme.ESTIMATE, label=str(origin))
+    theme.label_axis(axes.xaxis, ["first", "second"])
+    figure.legend(loc="outside right center", title="Origin")
+    return figure
+
+
 def with_colour_bar():
     figure, axes = theme.canvas()
     figure.colorbar(axes.pcolormesh(np.eye(3)))
@@ -75,7 +84,7 @@ def ticks_above():
     return figure
 
 
-PLAIN = [lines, long_rows, grid, logarithmic, turned_and_styled]
+PLAIN = [lines, long_rows, grid, logarithmic, turned_and_styled, legend_beside]
 
 
 def by_matplotlib(figure, canvas=lettering.Canvas):
@@ -147,9 +156,38 @@ def test_a_label_has_the_place_and_the_ink_that_matplotlib_gives_it(text, style)
     np.testing.assert_allclose(ours, theirs, rtol=0.1)
 
 
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda axes: axes.bar([1, 2, 3], [5, -2, np.nan], bottom=[1, 0, 7]),
+        lambda axes: axes.barh(["a", "b"], [0, 3], left=[-4, 2]),
+        lambda axes: axes.bar(pd.date_range("2020", periods=3), [1, 10, 100], log=True),
+        lambda axes: axes.bar([1, 9], [2, 0], width=[1, 0]),
+        lambda axes: axes.bar([1], [2], angle=30),
+        lambda axes: axes.axvspan(3, 8),
+        lambda axes: axes.stairs([1, 4, 2]),
+    ],
+)
+def test_a_panel_gives_bars_the_limits_that_matplotlib_gives_them(draw):
+    ours, theirs = theme.canvas()[1], Figure().subplots()
+    draw(ours)
+    draw(theirs)
+    np.testing.assert_allclose(ours.axis(), theirs.axis())
+
+
+@pytest.mark.parametrize("places", [[], [4], range(3), np.arange(3) + 0.5])
+def test_named_ticks_are_those_of_set_ticks(places):
+    ours, theirs = lines(), lines()
+    names = [f"Name {place}" for place in places]
+    theme.name_ticks(ours.axes[0].yaxis, places, names)
+    theirs.axes[0].set_yticks(places, names)
+    np.testing.assert_array_equal(by_matplotlib(ours), by_matplotlib(theirs))
+
+
 def test_a_figure_can_be_changed_and_shown_again():
     def changed(figure):
         figure.axes[0].set(ylim=(0, 1e12), ylabel="Another label")
+        figure.legends[0].texts[0].set_text("A longer name,\non two lines")
         return np.asarray(page.rendered(figure, 160))
 
     shown = lines()

@@ -66,7 +66,7 @@ def _by_group(
         axes.plot(
             column, rows, marker, color=colours[method], ms=7, alpha=0.85, label=tr(names[method])
         )
-    axes.set_yticks(rows, [str(name)[:45] for name in table.index])
+    theme.name_ticks(axes.yaxis, rows, [str(name)[:45] for name in table.index])
     axes.invert_yaxis()
     theme.percent_axis(axes.xaxis)
 
@@ -142,7 +142,7 @@ def error_boxes(errors: pd.DataFrame) -> Figure:
         axes.hlines(rows, low, high, theme.ESTIMATE, alpha=alpha, linewidth=12, label=label)
     axes.plot(levels[2], rows, "o", color=theme.OBSERVED, label="Median")
     axes.axvline(0, color=theme.OBSERVED, linewidth=0.8)
-    axes.set_yticks(rows, [SCORES["labels"][name] for name in errors])
+    theme.name_ticks(axes.yaxis, rows, [SCORES["labels"][name] for name in errors])
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)
     theme.percent_axis(axes.xaxis)

@@ -34,7 +34,7 @@ def waterfall(bridge: Bridge, unit: str) -> Figure:
             textcoords="offset points",
             va="center",
         )
-    axes.set_yticks(rows, [fill(tr(bridge.names[name]), 38) for name in total.index])
+    theme.name_ticks(axes.yaxis, rows, [fill(tr(bridge.names[name]), 38) for name in total.index])
     axes.set_xlim(min(0, ends.min()), max(0, ends.max()) + 0.2 * (largest or 1))
     axes.invert_yaxis()
     axes.locator_params(axis="x", nbins=5)

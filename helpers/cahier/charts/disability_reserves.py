@@ -139,7 +139,7 @@ def misses(estimates: pd.DataFrame) -> Figure:
     axes.plot(
         means, range(len(means)), "|", ms=20, mew=2.2, color=theme.ADVERSE, label="Mean: the bias"
     )
-    axes.set_yticks(range(len(means)), [METHOD_NAMES[name] for name in gaps])
+    theme.name_ticks(axes.yaxis, range(len(means)), [METHOD_NAMES[name] for name in gaps])
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)
     theme.percent_axis(axes.xaxis)

@@ -208,7 +208,7 @@ def shrinkage(credibility: Credibility) -> Figure:
         label="Credibility estimate, with 95% interval",
     )
     axes.plot(groups["ratio"], rank, "x", color=theme.OBSERVED, label="Own ratio", zorder=3)
-    axes.set_yticks(rank, [str(name)[:24] for name in groups.index])
+    theme.name_ticks(axes.yaxis, rank, [str(name)[:24] for name in groups.index])
     theme.legend(figure)
     return figure
 

@@ -6,6 +6,7 @@ which takes longer than drawing them. It still serves every figure that is not a
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cache
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,12 +15,14 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.offsetbox import OffsetBox
 from matplotlib.spines import Spine
 from matplotlib.text import Text
 from matplotlib.ticker import ScalarFormatter
 from matplotlib.transforms import Bbox
 
 from cahier.charts.scales import Scale
+from cahier.charts.theme import Panel
 
 _PAD = 3  # points, around each panel and its labels
 _PASSES = 4
@@ -30,6 +33,11 @@ def fitted(figure: Figure, renderer: RendererBase) -> Iterator[None]:
     """Within this block, a plain grid is drawn as it is laid out here. It can be edited again afterwards."""
     engine, shape = figure.get_layout_engine(), _grid_shape(figure)
     with ExitStack() as undo:
+        for legend in figure.legends:
+            for box in legend.findobj(OffsetBox):
+                # Boxes nest five deep, and each would measure all that it holds at every call.
+                box.get_bbox = cache(box.get_bbox)  # type: ignore[method-assign]
+                undo.callback(delattr, box, "get_bbox")
         if shape and isinstance(engine, ConstrainedLayoutEngine) and _fit(figure, shape, renderer):
             figure.set_layout_engine("none")
             undo.callback(figure.set_layout_engine, engine)
@@ -79,7 +87,7 @@ def _grid_shape(figure: Figure) -> tuple[int, int] | None:
     equal = len({*grid.get_width_ratios()}) == len({*grid.get_height_ratios()}) == 1  # type: ignore[misc]
     in_order = places == [grid[rank] for rank in range(grid.nrows * grid.ncols)]
     plain = all(
-        type(axes) is Axes
+        type(axes) in (Axes, Panel)
         and axes.get_in_layout()
         and axes.get_aspect() == "auto"
         and axes.get_box_aspect() is None
@@ -97,19 +105,22 @@ def _has_offset(axis: Axis) -> bool:
 
 
 def _frame(figure: Figure, renderer: RendererBase, pad: float) -> Bbox | None:
-    """What a legend above the panels and a label on their left leave. None if the figure has other texts."""
-    whole, left, top = figure.bbox, 0.0, 0.0
+    """What a legend above or on the right, and a label on the left, leave. None if the figure has other texts."""
+    whole, left, right, top = figure.bbox, 0.0, 0.0, 0.0
     for legend in figure.legends:
         box = legend.get_window_extent(renderer)
-        if box.x0 > 4 * pad or box.y1 < whole.y1 - 4 * pad:
+        if box.x0 <= 4 * pad and box.y1 >= whole.y1 - 4 * pad:
+            top = max(top, box.height + 2 * pad)
+        elif box.x1 >= whole.x1 - 4 * pad and abs(box.y0 + box.y1 - whole.y1) < 1:
+            right = max(right, box.width + 2 * pad)
+        else:
             return None
-        top = max(top, box.height + 2 * pad)
     for text in figure.texts:
         if text.get_text() != figure.get_supylabel():
             return None
         text.set_x(pad / whole.width)
         left = text.get_window_extent(renderer).width + 2 * pad
-    return Bbox.from_extents(left, 0, whole.x1, whole.y1 - top)
+    return Bbox.from_extents(left, 0, whole.x1 - right, whole.y1 - top)
 
 
 def _tracks(

@@ -90,7 +90,8 @@ def rendered(figure: Figure, dpi: int) -> np.ndarray:
 def image_html(figure: Figure, title: str, alt: str | None) -> str:
     """The figure as an embedded PNG."""
     image, packed = rendered(figure, 160), io.BytesIO()
-    palette.indexed(image, _has_gradient(figure)).save(packed, "png")
+    # The default level takes twice as long, for files that are 8% smaller.
+    palette.indexed(image, _has_gradient(figure)).save(packed, "png", compress_level=5)
     described = f"{title}{'' if title.endswith('?') else '.'} {alt or _outline(figure)}"
     source = "data:image/png;base64," + base64.b64encode(packed.getvalue()).decode()
     return f'<img src="{source}" alt="{escape(described)}" width="780" style="max-width:100%">'

@@ -16,7 +16,7 @@ _SPANS = {"Year 1": 0, "Year 2": 1, "3 to 5": 2, "6 to 10": 5, "Later": 10}
 def named_rows(names: pd.Index | list[str], x: str = "") -> tuple[Figure, Axes]:
     """A figure with one row for each name, the first on top."""
     figure, axes = theme.canvas(x=x, height=1.3 + 0.28 * len(names))
-    axes.set_yticks(range(len(names)), [short(name) for name in names])
+    theme.name_ticks(axes.yaxis, range(len(names)), [short(name) for name in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)
     return figure, axes

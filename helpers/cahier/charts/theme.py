@@ -1,6 +1,6 @@
 """Colours, type and axes. A colour means the same in every chapter (Okabe and Ito's palette)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import matplotlib as mpl
@@ -9,7 +9,9 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import (
+    FixedLocator,
     Formatter,
     FuncFormatter,
     LogLocator,
@@ -79,13 +81,25 @@ def apply() -> None:
     mpl.rcParams.update(_STYLE)
 
 
+class Panel(Axes):
+    """Axes that take a bar's limits from its corners. matplotlib searches each of its sides as a curve."""
+
+    def _update_patch_limits(self, patch: Patch) -> None:
+        if isinstance(patch, Rectangle) and patch.get_data_transform() is self.transData:
+            box = patch.get_bbox()
+            if not patch.get_angle() and np.isfinite(box.size).all() and any(box.size):
+                return self.update_datalim(box.corners())
+        return super()._update_patch_limits(patch)  # type: ignore[misc]
+
+
 def panels(
     rows: int, columns: int, *, x: str = "", y: str = "", height: float = 3.8, **shared: Any
 ) -> tuple[Figure, list[Axes]]:
     """A figure with several panels, in reading order. `sharex` and `sharey` are passed on."""
     apply()
     figure = Figure(figsize=(8, height), layout="constrained")
-    grid = figure.subplots(rows, columns, squeeze=False, **shared)
+    own = shared.pop("subplot_kw", None) or {"axes_class": Panel}
+    grid = figure.subplots(rows, columns, squeeze=False, subplot_kw=own, **shared)
     for axes in grid[-1]:
         axes.set_xlabel(x)
     for axes in grid[:, 0]:
@@ -148,7 +162,16 @@ def label_axis(axis: Any, labels: Sequence[Any], most: int = 10, offset: float =
     """Name the positions 0, 1, 2 with labels, thinned so that they never overlap."""
     step = max(-(-len(labels) // most), 1)
     texts = [tr(label) if isinstance(label, str) else str(label) for label in list(labels)[::step]]
-    axis.set_ticks(np.arange(0, len(labels), step) + offset, texts)
+    name_ticks(axis, np.arange(0, len(labels), step) + offset, texts)
+
+
+def name_ticks(axis: Any, places: Iterable[float], texts: Iterable[str]) -> None:
+    """As `set_ticks`, which would build every tick, though `Scale` draws them all from one."""
+    names = dict(zip(places, texts, strict=True))
+    if names:
+        axis.set_view_interval(min(names), max(names))
+    axis.set_major_locator(FixedLocator(list(names)))
+    axis.set_major_formatter(FuncFormatter(lambda place, _: names.get(place, "")))
 
 
 def finish(figure: Figure) -> None:
