@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from cahier.errors import InputError, listing, quoted
 from cahier.solvency.average_cost import AverageCostLaw
 from cahier.solvency.model import PARTS, CoverModel
-from cahier.solvency.terminations import draw_leavers, exposure_of
+from cahier.solvency.terminations import draw_leavers, leaver_matrix
 
 _NUMBERS_IN_A_CHUNK = 400_000  # leavers and cells; with more, threads spend their time paging
-Leavers = list[tuple[np.ndarray, np.ndarray]]
+Leavers = list[list[Any]]  # by pool and year: a `leaver_matrix`
 
 
 @dataclass(frozen=True)
@@ -118,20 +118,23 @@ class Draws:
         return all(map(np.array_equal, ours, theirs)) and self.leaves_as(other)
 
     def leavers(self, generator: np.random.Generator, size: int) -> Leavers:
-        return [
-            draw_leavers(generator, size * len(pool.exposures[0]), pool.rate) for pool in self.pools
-        ]
+        drawn = []
+        for pool in self.pools:
+            clients = len(pool.exposures[0])
+            years = draw_leavers(generator, size * clients, pool.rate)
+            drawn.append([leaver_matrix(ranks, clients, size) for ranks in years])
+        return drawn
 
     def exposure(self, leavers: Leavers, size: int) -> np.ndarray:
         """By cell: the exposure that these terminations leave behind."""
         exposure = np.tile(self.known, (size, 1))
         for pool, (first, second) in zip(self.pools, leavers, strict=True):
             (sooner, later), (next_year, year_after) = pool.exposures, pool.columns
-            exposure[:, next_year] += exposure_of(first, sooner, size)
+            exposure[:, next_year] += first @ sooner
             if self.risks.horizon == "run_off":
-                exposure[:, year_after] = exposure_of(second, later, size)
+                exposure[:, year_after] = second @ later
             else:
-                stayers = later.sum(axis=0) - exposure_of(first, later, size)
+                stayers = later.sum(axis=0) - first @ later
                 exposure[:, year_after] = pool.rate * stayers.clip(min=0)
         return exposure
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,7 @@ class Frequencies(Displayable):
     by_delay: pd.Series
     notes: tuple[str, ...]
 
-    @property
+    @cached_property
     def _informative(self) -> pd.DataFrame:
         return self.cells[self.cells["fitted"] > 0]
 
@@ -34,7 +35,7 @@ class Frequencies(Displayable):
 
     def pearson(self, contagion: float = 0) -> float:
         """The sum of squared residuals, for counts of variance mean + contagion x mean squared."""
-        claims, fitted = self._informative["claims"], self._informative["fitted"]
+        claims, fitted = (self._informative[name].to_numpy() for name in ("claims", "fitted"))
         return float(((claims - fitted) ** 2 / (fitted + contagion * fitted**2)).sum())
 
     @property
@@ -109,13 +110,14 @@ def fit_frequencies(
             "liability_claims: no claim of the years studied follows its client's termination, so no "
             "frequency can be estimated. Check the dates, or raise frequency_years."
         )
-    cells = cells.assign(group=-1)
+    delays, exposures, claims = (cells[name].to_numpy() for name in ("delay", "exposure", "claims"))
+    group = np.full(len(cells), -1)
     groups: dict[tuple[str, str], tuple[int, float]] = {}
     by_delay: dict[tuple[object, int], int] = {}
     borrowed = []
     for segment, length in cover_years.items():
-        own = cells["segment"] == segment
-        exposed = np.unique(cells.loc[own & (cells["exposure"] > 0), "delay"])
+        own = (cells["segment"] == segment).to_numpy()
+        exposed = np.unique(delays[own & (exposures > 0)])
         if not exposed.size:
             raise InputError(
                 f"liability_clients: segment {quoted(segment)} has no terminated client at risk in the years "
@@ -125,11 +127,11 @@ def fit_frequencies(
         openings += sorted({d for d in pooled_delays if d <= length})
         for first, following in zip(openings, [*openings[1:], length + 1], strict=True):
             label = f"{first}" if following == first + 1 else f"{first} to {following - 1}"
-            rows = own & cells["delay"].between(first, following - 1)
-            if (exposure := cells.loc[rows, "exposure"].sum()) > 0:
-                cells.loc[rows, "group"] = len(groups)
+            rows = own & (delays >= first) & (delays < following)
+            if (exposure := exposures[rows].sum()) > 0:
+                group[rows] = len(groups)
                 by_delay |= {(segment, delay): len(groups) for delay in range(first, following)}
-                groups[str(segment), label] = (cells.loc[rows, "claims"].sum(), exposure)
+                groups[str(segment), label] = (claims[rows].sum(), exposure)
         for delay in range(length + 1):
             if (segment, delay) not in by_delay:
                 by_delay[segment, delay] = by_delay[segment, exposed[abs(exposed - delay).argmin()]]
@@ -137,6 +139,7 @@ def fit_frequencies(
     table = pd.DataFrame(groups.values(), columns=["claims", "exposure"])
     table = table.set_axis(pd.MultiIndex.from_tuples(groups, names=["segment", "delays"]))
     table["frequency"] = table["claims"] / table["exposure"]
+    cells = cells.assign(group=group)
     _refuse_unexposed(cells)
     cells = cells[cells["exposure"] > 0]
     fitted = cells["exposure"] * table["frequency"].to_numpy()[cells["group"]]

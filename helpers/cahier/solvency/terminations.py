@@ -3,6 +3,8 @@
 Few clients leave, so we draw the gaps between leavers and never visit those who stay.
 """
 
+from typing import Any
+
 import numpy as np
 
 
@@ -36,11 +38,15 @@ def draw_leavers(
 
 
 def exposure_of(ranks: np.ndarray, exposure: np.ndarray, simulations: int) -> np.ndarray:
-    """Simulations by delay: the leavers' total exposure. Rank r is client r % n of simulation r // n."""
+    """Simulations by delay: the leavers' total exposure."""
+    return leaver_matrix(ranks, len(exposure), simulations) @ exposure
+
+
+def leaver_matrix(ranks: np.ndarray, clients: int, simulations: int) -> Any:
+    """Simulations by client, sparse: 1 for a leaver. Rank r is client r % n of simulation r // n."""
     from scipy.sparse import csr_array
 
-    clients = len(exposure)
     openings = np.arange(simulations + 1) * clients
     bounds = np.searchsorted(ranks, openings)
     client = ranks - np.repeat(openings[:-1], np.diff(bounds))
-    return csr_array((np.ones(len(ranks)), client, bounds), (simulations, clients)) @ exposure
+    return csr_array((np.ones(len(ranks)), client, bounds), (simulations, clients))

@@ -44,7 +44,8 @@ class Monthly:
 
     @cached_property
     def lapse_rate(self) -> np.ndarray:
-        return np.minimum(self.basis.lapse_factor * self.lapse, 1)
+        """By cohort and anniversary, from the first."""
+        return np.minimum(self.basis.lapse_factor * self.lapse[:, 11::12], 1)
 
     @cached_property
     def surge(self) -> np.ndarray:

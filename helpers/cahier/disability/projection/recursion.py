@@ -105,7 +105,7 @@ def active_lives(
         now = now * healthy[t, :n] + back * decay[:, None]
         returned[t + 1, :n], arrived[t + 1, :n] = back[0], now[0]
         if t % 12 == 11:
-            now *= 1 - rates.lapse_rate[cohorts[:n], t]
+            now *= 1 - rates.lapse_rate[cohorts[:n], t // 12]
         now = now[:, : age.searchsorted(rates.retirement - t - 1)]  # the others retire
         active[MONTHS + t + 1, :, : now.shape[1]] = now
     return active[MONTHS:], returned, arrived
@@ -230,9 +230,7 @@ def _exits(sums: _Sums, heads: np.ndarray, longest: int) -> dict[str, np.ndarray
     dead -= (sums.returned * alive).sum(axis=1)
     dead[1:] -= ((sums.arrived - sums.returned)[1:] * np.diff(alive, axis=0)).sum(axis=1)
     arriving, lapsed = sums.arrived * alive, np.zeros(len(alive))
-    lapsed[12::12] = (arriving[12::12] * sums.working[12::12] * rates.lapse_rate[:, 11::12].T).sum(
-        axis=1
-    )
+    lapsed[12::12] = (arriving[12::12] * sums.working[12::12] * rates.lapse_rate.T).sum(axis=1)
     retired = (arriving * ~sums.working).sum(axis=1)
     flows = {"lapsed": lapsed, "dead": dead, "retired": retired, "invalid": invalid}
     return {name: flow.cumsum() for name, flow in flows.items()}
