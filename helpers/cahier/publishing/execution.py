@@ -20,7 +20,9 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from papermill.engines import papermill_engines
-from papermill.execute import raise_for_execution_errors
+from papermill.execute import raise_for_execution_errors, remove_error_markers
+from papermill.iorw import load_notebook_node
+from papermill.parameterize import parameterize_notebook
 from papermill.translators import PythonTranslator
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -147,21 +149,21 @@ def _execute_one(kernel: _Kernel, progress: Progress, running: set[str]) -> nbfo
     job = kernel.job
     if kernel.stopping.is_set():
         raise ChapterError("Stopped.")
-    notebook = nbformat.read(job.entry.path, as_version=4)
+    notebook = remove_error_markers(load_notebook_node(str(job.entry.path.absolute())))
     task = progress.add_task(
         job.label, total=sum(cell.cell_type == "code" for cell in notebook.cells)
     )
     start = time.monotonic()
     running.add(job.label)
     try:
-        # In two steps, since execute_notebook ends by serialising the whole result, even for no file.
-        parameters = job.given | {name: str(path) for name, path in job.staged.items()}
-        prepared = papermill.execute_notebook(
-            notebook, None, parameters, prepare_only=True, kernel_name="python3", language="python"
-        )
+        # The steps of papermill's execute_notebook, which would serialise the result even for no file.
+        if parameters := job.given | {name: str(path) for name, path in job.staged.items()}:
+            notebook = parameterize_notebook(
+                notebook, parameters, kernel_name="python3", language="python"
+            )
         executed = papermill_engines.execute_notebook_with_engine(
             None,
-            prepared,
+            notebook,
             kernel_name="python3",
             progress_bar=False,
             start_timeout=300,
@@ -196,7 +198,8 @@ def _execute_one(kernel: _Kernel, progress: Progress, running: set[str]) -> nbfo
     progress.console.print(
         f"  {job.label}  {time.monotonic() - start:.0f} s", markup=False, highlight=False
     )
-    executed.metadata.papermill.pop("input_path", None)
+    for path_of_an_earlier_run in ("input_path", "output_path"):
+        executed.metadata.papermill.pop(path_of_an_earlier_run, None)
     if job.staged:  # the notebook keeps the paths that the user gave
         executed.metadata.papermill.parameters = job.given
         for cell in executed.cells:
