@@ -49,7 +49,8 @@ def wide_header(
     for depth, cells in candidate_headers(sheet):
         body = sheet.cells.iloc[depth:]
         named = row.positions(cells, mapping)
-        filled = [rank for rank in body if any(as_text(cell) for cell in body[rank].head(MAX_SIDE))]
+        top = body.head(MAX_SIDE).to_numpy(object).T
+        filled = [rank for rank, column in zip(body, top, strict=True) if any(map(as_text, column))]
         if not filled:
             return None
         fields = {f.name: found[0] for f in extras if (found := f.positions(cells, mapping))}

@@ -157,9 +157,12 @@ class TriangleFile:
         above = sheet.cells.index[: header.rows_above_data]
         parts = {}
         for name, (title, lines) in groups.items():
-            cells = body.loc[lines, labels].map(as_text)
-            cells = cells[cells.ne("").all(axis=1) & (cells.iloc[:, 0] != header.title("origin"))]
-            segments.refuse_several(cells, keys, header.cells, self.name, self.segment)
+            if keys:
+                cells = body.loc[lines, labels].map(as_text)
+                named_rows = cells.ne("").all(axis=1) & (cells.iloc[:, 0] != header.title("origin"))
+                segments.refuse_several(
+                    cells[named_rows], keys, header.cells, self.name, self.segment
+                )
             parts[name] = _Part(replace(sheet, cells=sheet.cells.loc[above.append(lines)]), title)
         self._keys += [rank for rank, texts in keys.items() if texts[rows].nunique() == 1]
         return parts
