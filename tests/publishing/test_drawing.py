@@ -62,7 +62,27 @@ def legend_beside():
 
 def with_colour_bar():
     figure, axes = theme.canvas()
-    figure.colorbar(axes.pcolormesh(np.eye(3)))
+    figure.colorbar(axes.pcolormesh(np.eye(3)), pad=0.02)
+    return figure
+
+
+def with_a_shared_bar():
+    figure, panels = theme.panels(2, 2, x="Age")
+    for axes in panels:
+        mesh = axes.pcolormesh(1e6 * np.eye(3), vmin=-1e6, vmax=1e6)
+    figure.colorbar(mesh, ax=panels, label="Reserve", extend="both", pad=0.02)
+    return figure
+
+
+def with_one_panel_s_bar():
+    figure, panels = theme.panels(1, 2)
+    figure.colorbar(panels[0].pcolormesh(np.eye(3)))
+    return figure
+
+
+def with_a_bar_below():
+    figure, axes = theme.canvas()
+    figure.colorbar(axes.pcolormesh(np.eye(3)), location="bottom")
     return figure
 
 
@@ -85,6 +105,7 @@ def ticks_above():
 
 
 PLAIN = [lines, long_rows, grid, logarithmic, turned_and_styled, legend_beside]
+BARS = [with_colour_bar, with_a_shared_bar]
 
 
 def by_matplotlib(figure, canvas=lettering.Canvas):
@@ -99,7 +120,7 @@ def places(figure):
     return np.array([axes.bbox.extents for axes in figure.axes if axes.get_visible()])
 
 
-@pytest.mark.parametrize("make", PLAIN)
+@pytest.mark.parametrize("make", PLAIN + BARS)
 def test_a_plain_grid_takes_the_room_that_matplotlib_gives_it_and_cuts_nothing(make):
     ours, theirs = make(), make()
     picture = np.asarray(page.rendered(ours, 160))
@@ -110,7 +131,7 @@ def test_a_plain_grid_takes_the_room_that_matplotlib_gives_it_and_cuts_nothing(m
         assert edge.min() == 255
 
 
-@pytest.mark.parametrize("make", PLAIN)
+@pytest.mark.parametrize("make", PLAIN + BARS)
 def test_a_plain_grid_has_the_ticks_and_labels_that_matplotlib_draws(make):
     figure = make()
     ours = np.array(page.rendered(figure, 160))
@@ -122,7 +143,9 @@ def test_a_plain_grid_has_the_ticks_and_labels_that_matplotlib_draws(make):
         assert not figure.axes[0].xaxis.get_visible()  # it did go our way
 
 
-@pytest.mark.parametrize("make", [with_colour_bar, with_a_twin, with_a_title, ticks_above])
+@pytest.mark.parametrize(
+    "make", [with_one_panel_s_bar, with_a_bar_below, with_a_twin, with_a_title, ticks_above]
+)
 def test_any_other_figure_is_left_to_matplotlib(make):
     np.testing.assert_array_equal(page.rendered(make(), 160), by_matplotlib(make()))
 

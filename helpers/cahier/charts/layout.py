@@ -25,44 +25,70 @@ from cahier.charts.scales import Scale
 from cahier.charts.theme import Panel
 
 _PAD = 3  # points, around each panel and its labels
+_BAR_GAP = 4  # pads
 _PASSES = 4
 
 
 @contextmanager
 def fitted(figure: Figure, renderer: RendererBase) -> Iterator[None]:
     """Within this block, a plain grid is drawn as it is laid out here. It can be edited again afterwards."""
-    engine, shape = figure.get_layout_engine(), _grid_shape(figure)
+    engine, bar = figure.get_layout_engine(), _colour_bar(figure)
+    grid = [axes for axes in figure.axes if axes is not bar]
+    shape = None if figure.subfigs else _grid_shape(grid)
     with ExitStack() as undo:
         for legend in figure.legends:
             for box in legend.findobj(OffsetBox):
                 # Boxes nest five deep, and each would measure all that it holds at every call.
                 box.get_bbox = cache(box.get_bbox)  # type: ignore[method-assign]
                 undo.callback(delattr, box, "get_bbox")
-        if shape and isinstance(engine, ConstrainedLayoutEngine) and _fit(figure, shape, renderer):
-            figure.set_layout_engine("none")
-            undo.callback(figure.set_layout_engine, engine)
-            for axes in figure.axes:
-                for scale in _scales(axes):
-                    undo.callback(axes.add_artist(scale).remove)
+        if shape and isinstance(engine, ConstrainedLayoutEngine):
+            panels = [_Panel(axes, renderer) for axes in grid]
+            if _fit(figure, panels, shape, bar, renderer):
+                figure.set_layout_engine("none")
+                undo.callback(figure.set_layout_engine, engine)
+                for scale in [scale for panel in panels for scale in panel.scales]:
+                    undo.callback(scale.axis.axes.add_artist(scale).remove)
                     scale.axis.set_visible(False)
                     undo.callback(scale.axis.set_visible, True)
         yield
+
+
+def _colour_bar(figure: Figure) -> Axes | None:
+    """The figure's colour bar, if it has one alone, which stands to the right of all panels and is as tall."""
+    drawn = [item for axes in figure.axes for item in (*axes.images, *axes.collections)]
+    bars = [item.colorbar.ax for item in drawn if item.colorbar]
+    if len(bars) != 1 or len(figure.axes) == 1 or bars[0].yaxis.get_label_position() != "right":
+        return None
+    own = bars[0].get_position(original=True)
+    rest = Bbox.union([axes.get_position() for axes in figure.axes if axes is not bars[0]])
+    return bars[0] if own.x0 > rest.x1 and np.allclose(own.intervaly, rest.intervaly) else None
 
 
 def _scales(axes: Axes) -> list[Scale]:
     return [Scale(axis) for axis in (axes.xaxis, axes.yaxis) if axes.axison and axis.get_visible()]
 
 
-def _fit(figure: Figure, shape: tuple[int, int], renderer: RendererBase) -> bool:
+def _fit(
+    figure: Figure,
+    panels: list["_Panel"],
+    shape: tuple[int, int],
+    bar: Axes | None,
+    renderer: RendererBase,
+) -> bool:
     """Move the panels. False if the figure's other texts or the panels' labels leave no plain way to."""
     pad = _PAD * figure.dpi / 72
     if (frame := _frame(figure, renderer, pad)) is None:
         return False
-    panels = [_Panel(axes, renderer) for axes in figure.axes]
     allowed = np.full((*shape, 4), -np.inf)
     # A panel's ticks depend on its size, so its labels are measured again once it has moved.
     for _ in range(_PASSES):
         needed = np.reshape([panel.overhang() for panel in panels], (*shape, 4))
+        if bar:
+            place = bar.get_position(original=True).transformed(figure.transFigure)
+            whole = bar.get_tightbbox(renderer) or place
+            needed[:, -1, 2] += whole.width + _BAR_GAP * pad
+            needed[0, :, 3] = needed[0, :, 3].clip(min=whole.y1 - place.y1)
+            needed[-1, :, 1] = needed[-1, :, 1].clip(min=place.y0 - whole.y0)
         if (needed <= allowed + 1).all() and (needed >= allowed - 3 * pad).all():
             break
         allowed = needed
@@ -71,17 +97,22 @@ def _fit(figure: Figure, shape: tuple[int, int], renderer: RendererBase) -> bool
         ys, height = _tracks(frame.y0, frame.y1, bottom.max(axis=1)[::-1], top.max(axis=1)[::-1])
         if min(width, height) <= 0:
             return False
-        for (row, column), axes in zip(np.ndindex(shape), figure.axes, strict=True):
-            box = Bbox.from_bounds(xs[column], ys[-1 - row], width, height)
-            axes.set_position(box.transformed(figure.transFigure.inverted()))
-            axes.set_in_layout(True)  # which set_position turns off
+        for (row, column), panel in zip(np.ndindex(shape), panels, strict=True):
+            _move(panel.axes, xs[column], ys[-1 - row], width, height)
+        if bar:  # it narrows itself to its own proportions
+            _move(bar, frame.x1 - pad - whole.width, ys[0], place.width, ys[-1] + height - ys[0])
     return True
 
 
-def _grid_shape(figure: Figure) -> tuple[int, int] | None:
+def _move(axes: Axes, *bounds: float) -> None:
+    axes.set_position(Bbox.from_bounds(*bounds).transformed(axes.figure.transFigure.inverted()))
+    axes.set_in_layout(True)  # which set_position turns off
+
+
+def _grid_shape(panels: list[Axes]) -> tuple[int, int] | None:
     """Rows and columns, if equal panels fill them in reading order, each with its axes below and on the left."""
-    places = [axes.get_subplotspec() for axes in figure.axes]
-    if not places or places[0] is None or figure.subfigs:
+    places = [axes.get_subplotspec() for axes in panels]
+    if not places or places[0] is None:
         return None
     grid = places[0].get_gridspec()
     equal = len({*grid.get_width_ratios()}) == len({*grid.get_height_ratios()}) == 1  # type: ignore[misc]
@@ -94,7 +125,7 @@ def _grid_shape(figure: Figure) -> tuple[int, int] | None:
         and (axes.xaxis.get_label_position(), axes.yaxis.get_label_position()) == ("bottom", "left")
         and not axes.xaxis.majorTicks[0].label2.get_visible()
         and not any(map(_has_offset, (axes.xaxis, axes.yaxis)))
-        for axes in figure.axes
+        for axes in panels
     )
     return grid.get_geometry() if equal and in_order and plain else None
 

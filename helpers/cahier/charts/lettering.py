@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, findfont
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from PIL import Image, ImageDraw, ImageFont
 
 # Latin letters and common signs. Any other script may need shaping or a second font, and is left to matplotlib.
@@ -24,12 +24,27 @@ class Canvas(FigureCanvasAgg):
 
 
 class _Renderer(RendererAgg):
+    def __init__(self, width: int, height: int, dpi: float) -> None:
+        super().__init__(width, height, dpi)
+        self._faces: dict[int, tuple[str, float]] = {}
+
+    def _face(self, font: FontProperties) -> tuple[str, float]:
+        """The font's file, and its size in pixels."""
+        if (key := hash(font)) not in self._faces:
+            self._faces[key] = findfont(font), font.get_size_in_points() * self.dpi / 72
+        return self._faces[key]
+
+    def _get_font_height_metrics(self, font: FontProperties) -> tuple[float | None, ...]:
+        """If a renderer does not answer this, matplotlib 3.11 reads the font's tables again for each text."""
+        return _line_heights(*self._face(font))
+
     def _set(
         self, text: str, font: FontProperties, ismath: Any
     ) -> tuple[np.ndarray, int, int] | None:
-        if ismath or not _PLAIN.fullmatch(text) or "DejaVuSans" not in (path := findfont(font)):
+        path, pixels = self._face(font)
+        if ismath or not _PLAIN.fullmatch(text) or "DejaVuSans" not in path:
             return None
-        return _ink(text, path, font.get_size_in_points() * self.dpi / 72)
+        return _ink(text, path, pixels)
 
     def get_text_width_height_descent(
         self, s: str, prop: FontProperties, ismath: Any
@@ -64,6 +79,17 @@ class _Renderer(RendererAgg):
         if picture.size:
             self.draw_image(gc, round(x), round(y), picture)
         return None
+
+
+@lru_cache(maxsize=32)
+def _line_heights(path: str, pixels: float) -> tuple[float | None, ...]:
+    """A line's ascent, descent and gap."""
+    font = get_font(path)
+    table: Any = font.get_sfnt_table("OS/2") or {}
+    if "sTypoAscender" not in table:
+        return None, None, None
+    heights = table["sTypoAscender"], -table["sTypoDescender"], table["sTypoLineGap"]
+    return tuple(height * pixels / font.units_per_EM for height in heights)
 
 
 @lru_cache(maxsize=32)

@@ -23,8 +23,14 @@ class Scale(Artist):
         self.axis, self.along = axis, int(axis is axis.axes.yaxis)
         self.set(zorder=axis.get_zorder(), in_layout=False)
         self._shapes: dict[tuple[Text, str], np.ndarray] = {}
+        self._by_size: dict[float, list[tuple[Tick, float, str]]] = {}
 
     def _marks(self) -> list[tuple[Tick, float, str]]:
+        if (size := self.axis.axes.bbox.size[self.along]) not in self._by_size:
+            self._by_size[size] = self._find_marks()
+        return self._by_size[size]
+
+    def _find_marks(self) -> list[tuple[Tick, float, str]]:
         axis, marks = self.axis, []
         ends = np.sort(axis.get_transform().transform(np.array(axis.get_view_interval())))
         slack = 1e-10 * (ends[1] - ends[0])
