@@ -1,5 +1,6 @@
 """Figures as we lay them out and pack them, against what matplotlib draws on its own."""
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
@@ -205,6 +206,15 @@ def test_named_ticks_are_those_of_set_ticks(places):
     theme.name_ticks(ours.axes[0].yaxis, places, names)
     theirs.axes[0].set_yticks(places, names)
     np.testing.assert_array_equal(by_matplotlib(ours), by_matplotlib(theirs))
+
+
+def test_each_canvas_is_new_and_follows_the_reader_s_style():
+    lines()
+    with mpl.rc_context({"axes.facecolor": "yellow"}):
+        figure, axes = theme.canvas(height=2)
+    assert (figure.axes, list(axes.lines), figure.legends) == ([axes], [], [])
+    assert (axes.get_facecolor(), figure.get_figheight()) == ((1, 1, 0, 1), 2)
+    assert theme.canvas()[1].get_facecolor() == (1, 1, 1, 1)
 
 
 def test_a_figure_can_be_changed_and_shown_again():

@@ -21,8 +21,8 @@ from matplotlib.text import Text
 from matplotlib.ticker import ScalarFormatter
 from matplotlib.transforms import Bbox
 
+from cahier.charts.blanks import Panel
 from cahier.charts.scales import Scale
-from cahier.charts.theme import Panel
 
 _PAD = 3  # points, around each panel and its labels
 _BAR_GAP = 4  # pads

@@ -9,7 +9,6 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import (
     FixedLocator,
     Formatter,
@@ -20,6 +19,7 @@ from matplotlib.ticker import (
     ScalarFormatter,
 )
 
+from cahier.charts.blanks import blank
 from cahier.language import number, tr
 
 OBSERVED = "#3b4652"  # data: what was paid, counted or seen
@@ -81,25 +81,13 @@ def apply() -> None:
     mpl.rcParams.update(_STYLE)
 
 
-class Panel(Axes):
-    """Axes that take a bar's limits from its corners. matplotlib searches each of its sides as a curve."""
-
-    def _update_patch_limits(self, patch: Patch) -> None:
-        if isinstance(patch, Rectangle) and patch.get_data_transform() is self.transData:
-            box = patch.get_bbox()
-            if not patch.get_angle() and np.isfinite(box.size).all() and any(box.size):
-                return self.update_datalim(box.corners())
-        return super()._update_patch_limits(patch)  # type: ignore[misc]
-
-
 def panels(
     rows: int, columns: int, *, x: str = "", y: str = "", height: float = 3.8, **shared: Any
 ) -> tuple[Figure, list[Axes]]:
     """A figure with several panels, in reading order. `sharex` and `sharey` are passed on."""
     apply()
-    figure = Figure(figsize=(8, height), layout="constrained")
-    own = shared.pop("subplot_kw", None) or {"axes_class": Panel}
-    grid = figure.subplots(rows, columns, squeeze=False, subplot_kw=own, **shared)
+    figure, grid = blank(rows, columns, **shared)
+    figure.set_size_inches(8, height)
     for axes in grid[-1]:
         axes.set_xlabel(x)
     for axes in grid[:, 0]:
