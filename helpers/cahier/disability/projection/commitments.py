@@ -29,12 +29,17 @@ def policy_commitments(portfolio: Portfolio, basis: Basis, economy: Economy) -> 
     states, state = groups.size().index.to_frame(index=False), groups.ngroup().to_numpy()
     cohorts = np.searchsorted(rates.keys, 2 * states["age_months"] + states["sex"])
     claims = OpenClaims.among(states, rates)
-    entering = np.zeros((MONTHS + 1, 1, len(states)))
-    entering[:, 0, claims.rows] = claims.ahead(rates.recovering).T
-    entering[0, 0] = states["cause"] == ACTIVE
-    active = active_lives(rates, cohorts, entering, np.ones(1))[0][:12, 0]
+    weight = np.arange(len(states)) - cohorts.searchsorted(
+        cohorts
+    )  # one for each state of a cohort
+    entering = np.zeros((len(rates.age), weight.max() + 1, MONTHS + 1))
+    entering[cohorts[claims.rows], weight[claims.rows]] = claims.ahead(rates.recovering)
+    entering[cohorts, weight, 0] = states["cause"] == ACTIVE
+    by_age = active_lives(rates, entering, np.ones(1))[0]
 
     month = np.arange(12)[:, None]
+    age = np.minimum(rates.age[cohorts] + month, rates.retirement) - rates.age[0]
+    active = by_age[age, rates.sex[cohorts], weight, month]
     alive = rates.alive[cohorts, :12].T * (rates.age[cohorts] + month < rates.retirement)
     reached = np.minimum(rates.keys[cohorts] + 2 * month, 2 * rates.retirement - 1)
     at_risk, worth = active * alive * rates.surge[month], _worth(economy, 12)

@@ -43,9 +43,10 @@ class Monthly:
         return 2 * self.age + self.sex
 
     @cached_property
-    def lapse_rate(self) -> np.ndarray:
-        """By cohort and anniversary, from the first."""
-        return np.minimum(self.basis.lapse_factor * self.lapse[:, 11::12], 1)
+    def lapse_by_age(self) -> np.ndarray:
+        """The chance of a lapse at a renewal, by age in months, from the youngest life's to retirement."""
+        years = np.arange(self.age[0], self.retirement + 1) // 12
+        return np.minimum(self.basis.lapse_factor * self.basis.lapse[years], 1)
 
     @cached_property
     def surge(self) -> np.ndarray:
@@ -154,7 +155,7 @@ def _reserves(
 
 
 def _check_open_claims(portfolio: Portfolio, basis: Basis) -> None:
-    claims = portfolio.lives[portfolio.lives["cause"] != ACTIVE]
+    claims = portfolio.lives.take(np.flatnonzero(portfolio.lives["cause"] != ACTIVE))
     cause, months = claims["cause"].to_numpy(), claims["months_in_claim"].to_numpy()
     entry_age = (claims["age_months"].to_numpy() - months) // 12
     left = basis.continuance[cause, entry_age, months]

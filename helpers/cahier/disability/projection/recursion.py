@@ -17,7 +17,7 @@ from cahier.disability.projection.basis import Basis
 from cahier.disability.projection.months import Monthly, monthly
 from cahier.disability.projection.portfolio import ACTIVE, Portfolio
 from cahier.disability.projection.volumes import LINES, Volumes
-from cahier.disability.vocabulary import MONTHS
+from cahier.disability.vocabulary import MONTHS, SEXES
 from cahier.errors import InputError
 
 _HEADS, _FEES, _PREMIUMS, _BENEFITS = range(4)
@@ -72,43 +72,56 @@ class OpenClaims:
         return windows[self.sex, self.cause, self.entry_age, self.months] / self.left[:, None]
 
 
-def active_lives(
-    rates: Monthly, cohorts: np.ndarray, entering: np.ndarray, decay: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The active lives by date, weight and row; then, for the first weight, those who have just come back
-    from claim, and the active lives before the date's lapses and retirements.
+def by_age_reached(rates: Monthly, values: np.ndarray) -> np.ndarray:
+    """From an array by cohort first and date last, one by age reached, sex, the axes between, and date.
 
-    `cohorts` rises, and gives each row's cohort. `entering[date, weight, row]` holds the lives active today,
-    then the returns of today's open claims. `decay` multiplies each weight at a return.
+    Ages are in months, from the youngest life's to retirement. A cohort then runs along a diagonal.
     """
-    age, keys = rates.age[cohorts], rates.keys[cohorts]
-    healthy = 1 - (rates.onset[..., 0] + rates.onset[..., 1]).T[:, cohorts]
+    starts, dates = rates.age - rates.age[0], np.arange(values.shape[-1])
+    ages = rates.retirement - rates.age[0] + 1
+    table = np.zeros((max(ages, starts[-1] + len(dates)), len(SEXES), *values.shape[1:]))
+    table[starts[:, None] + dates, rates.sex[:, None], ..., dates] = np.moveaxis(values, -1, 1)
+    return table[:ages]
+
+
+def active_lives(
+    rates: Monthly, entering: np.ndarray, decay: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The active lives by age reached, sex, weight and date; then, for the first weight, those who have just
+    come back from claim, and the active lives before the date's lapses and retirements.
+
+    `entering[cohort, weight, date]` holds the lives active today, then the returns of today's open claims.
+    `decay` multiplies each weight at a return. The steps are ages, since lives of one age share their rates.
+    """
+    entering, spread = by_age_reached(rates, entering), rates.age[-1] - rates.age[0]
     # For a life active 36, 35, ... 1 months ago, by age reached and sex: the chance of a return now.
-    ago = _MONTH[:0:-1, None]
-    began = np.maximum(np.arange(2 * rates.retirement + 2) - 2 * ago, 0)
-    returning = rates.per_active_life(rates.recovering)[began, ago]
+    ago, ages = _MONTH[:0:-1], np.arange(rates.age[0], rates.retirement + 1)
+    began = np.maximum(2 * (ages[:, None, None] - ago) + np.arange(len(SEXES))[:, None], 0)
+    returning = rates.per_active_life(rates.recovering)[began, ago][:, :, None, :, None]
+    onset = rates.basis.incidence.sum(axis=1).T[ages // 12, :, None, None] / 12
 
+    padded = np.zeros((MONTHS + len(ages), *entering.shape[1:3], MONTHS + rates.months + 1))
+    padded[MONTHS:, ..., MONTHS] = entering[..., 0]
     surge = np.append(np.ones(MONTHS), rates.surge)
-
-    active = np.zeros((MONTHS + rates.months + 1, *entering.shape[1:]))
-    returned, arrived = np.zeros((2, rates.months + 1, len(cohorts)))
-    now = active[MONTHS] = entering[0]
-    arrived[0] = now[0]
-    for t in range(min(rates.months, rates.retirement - age[0])):
-        n = now.shape[1]
-        chances = returning.take(keys[:n] + 2 * (t + 1), axis=1)
-        if t < MONTHS + 12:
-            chances *= surge[t + 1 : MONTHS + t + 1, None]
-        back = np.einsum("mwr,mr->wr", active[t + 1 : MONTHS + t + 1, :, :n], chances)
-        if t < MONTHS:
-            back += entering[t + 1, :, :n]
-        now = now * healthy[t, :n] + back * decay[:, None]
-        returned[t + 1, :n], arrived[t + 1, :n] = back[0], now[0]
-        if t % 12 == 11:
-            now *= 1 - rates.lapse_rate[cohorts[:n], t // 12]
-        now = now[:, : age.searchsorted(rates.retirement - t - 1)]  # the others retire
-        active[MONTHS + t + 1, :, : now.shape[1]] = now
-    return active[MONTHS:], returned, arrived
+    exposed = padded if (surge == 1).all() else padded * surge
+    past = sliding_window_view(exposed, (MONTHS, MONTHS), axis=(0, 3)).diagonal(axis1=4, axis2=5)
+    active, lapse = padded[MONTHS:, ..., MONTHS:], rates.lapse_by_age
+    returned, arrived = np.zeros((2, *active[:, :, 0].shape))
+    for age in range(1, min(len(ages), spread + rates.months + 1)):
+        first, stop = max(age - spread, 1), min(age, rates.months) + 1
+        dates, before = slice(first, stop), slice(first - 1, stop - 1)
+        back = (past[age, :, :, dates] @ returning[age])[..., 0]
+        back[..., : max(MONTHS + 1 - first, 0)] += entering[age, ..., dates]
+        returned[age, :, dates] = back[:, 0]
+        now = back * decay[:, None]
+        now += active[age - 1, ..., before] * (1 - onset[age - 1] * rates.surge[before])
+        arrived[age, :, dates] = now[:, 0]
+        now[..., -first % 12 :: 12] *= 1 - lapse[age]
+        active[age, ..., dates] = now
+        if exposed is not padded:
+            exposed[MONTHS + age, ..., MONTHS:][..., dates] = now * rates.surge[dates]
+    active[-1] = 0  # they retire
+    return active, returned, arrived
 
 
 class _Sums:
@@ -130,35 +143,24 @@ class _Sums:
         self.open_masses, self.open_cohort = masses[:, self.open.rows], cohort[self.open.rows]
 
         healthy, recoveries = lives["cause"].to_numpy() == ACTIVE, self.open.ahead(rates.recovering)
-        entering = np.empty((MONTHS + 1, len(masses), size))
-        places = (size * _MONTH + self.open_cohort[:, None]).ravel()
+        entering = np.empty((size, len(masses), MONTHS + 1))
+        places = (len(_MONTH) * self.open_cohort[:, None] + _MONTH).ravel()
         for weight, mass in enumerate(masses):
             returns = (mass[self.open.rows, None] * recoveries).ravel()
-            entering[:, weight] = np.bincount(places, returns, size * len(_MONTH)).reshape(-1, size)
-            entering[0, weight] = np.bincount(cohort, mass * healthy, size)
+            entering[:, weight] = np.bincount(places, returns, size * len(_MONTH)).reshape(size, -1)
+            entering[:, weight, 0] = np.bincount(cohort, mass * healthy, size)
         decay = np.where(np.arange(len(masses)) == _FEES, basis.fee_decay, 1)
-        self.active, self.returned, self.arrived = active_lives(
-            rates, np.arange(size), entering, decay
-        )
-
-        dates = np.arange(rates.months + 1)[:, None]
-        self.alive = np.ascontiguousarray(rates.alive.T)
-        self.working = rates.age + dates < rates.retirement
-        self.width = 2 * rates.retirement
-        self.places = np.flatnonzero(self.working)
-        self.cells = (self.width * dates + rates.keys + 2 * dates).ravel()[self.places]
+        self.active, self.returned, self.arrived = active_lives(rates, entering, decay)
+        self.alive = by_age_reached(rates, rates.alive)
 
     def at_risk(self, weight: int) -> np.ndarray:
-        """The active lives by month, and by age reached and sex."""
-        table = np.zeros((len(self.alive), self.width))
-        table.ravel()[self.cells] = (self.active[:, weight] * self.alive).ravel()[self.places]
-        return table
+        """The active lives by age reached and sex, and by month."""
+        return (self.active[:-1, :, weight] * self.alive[:-1]).reshape(-1, self.rates.months + 1)
 
     def by_onset(self, at_risk: np.ndarray, profile: np.ndarray) -> np.ndarray:
         """Future claims, by month of onset and month of claim."""
-        first = self.rates.keys[0]
-        sums = at_risk[:, first:] @ self.rates.per_active_life(profile)[first : self.width]
-        return sums * self.rates.surge[:, None]
+        sums = self.rates.per_active_life(profile)[2 * self.rates.age[0] :].T @ at_risk
+        return (sums * self.rates.surge).T
 
     def by_date(self, by_onset: np.ndarray, of_open_claims: np.ndarray) -> np.ndarray:
         total = np.zeros(len(by_onset) + MONTHS + 1)
@@ -190,16 +192,16 @@ def _run_off(
     heads, premiums = sums.at_risk(_HEADS), sums.at_risk(_PREMIUMS)
     fees = rates.fees[:, :, np.arange(rates.retirement) // 12] * still
     lines = _exits(sums, heads, basis.longest_claim) | {
-        "active": heads.sum(axis=1),
+        "active": heads.sum(axis=0),
         "illness": sums.stock(_HEADS, heads, still * [[[1]], [[0]]]),
         "accident": sums.stock(_HEADS, heads, still * [[[0]], [[1]]]),
         "claims": sums.by_onset(heads, still[..., :1])[:, 0],
         "fees": sums.flow(_FEES, sums.at_risk(_FEES), fees),
-        "premiums": premiums.sum(axis=1) + sums.stock(_PREMIUMS, premiums, still),
-        "benefits": np.zeros(len(heads)),
-        "reserve": np.zeros(len(heads)),
+        "premiums": premiums.sum(axis=0) + sums.stock(_PREMIUMS, premiums, still),
+        "benefits": np.zeros(rates.months + 1),
+        "reserve": np.zeros(rates.months + 1),
     }
-    by_onset = np.zeros((len(heads), MONTHS))
+    by_onset = np.zeros((rates.months + 1, MONTHS))
     for cover, (paid, reserve) in enumerate(zip(rates.paid, rates.reserve, strict=True)):
         weight = _BENEFITS + cover
         benefits = sums.at_risk(weight)
@@ -212,25 +214,25 @@ def _run_off(
 
 def _exits(sums: _Sums, heads: np.ndarray, longest: int) -> dict[str, np.ndarray]:
     """Those who have left by each date. Each way out is counted on its own, so their sum is a check."""
-    rates, alive, active = sums.rates, sums.alive, sums.active[:, _HEADS]
+    rates, alive, active = sums.rates, sums.alive, sums.active[:, :, _HEADS]
+    invalid, lapsed = np.zeros((2, rates.months + 1))
 
-    invalid, near = np.zeros(len(alive)), min(len(alive), MONTHS + 1)
+    near = min(rates.months, MONTHS) + 1
     reaching = sums.open_masses[_HEADS, :, None] * sums.open.ahead(rates.invalid)
     invalid[:near] = (reaching[:, :near] * rates.alive[sums.open_cohort, :near]).sum(axis=0)
-    starts = np.arange(max(len(alive) - longest, 0))[:, None]
-    chance = rates.per_active_life(rates.invalid)[:, longest].take(
-        rates.keys + 2 * starts, mode="clip"
-    )
-    invalid[longest:] += (active[: len(starts)] * chance * alive[longest:]).sum(
-        axis=1
-    ) * rates.surge[: len(starts)]
+    later = alive[longest:, :, longest:]
+    ages, _, dates = later.shape
+    chance = rates.per_active_life(rates.invalid)[2 * rates.age[0] :, longest].reshape(-1, 2)
+    falling = np.einsum("ast,ast,as->t", active[:ages, :, :dates], later, chance[:ages])
+    invalid[longest:] += falling * rates.surge[:dates]
 
     # Every claim that ends is a death, unless the life leaves it alive.
     dead = sums.flow(_HEADS, heads, rates.recovering + rates.invalid) - invalid
-    dead -= (sums.returned * alive).sum(axis=1)
-    dead[1:] -= ((sums.arrived - sums.returned)[1:] * np.diff(alive, axis=0)).sum(axis=1)
-    arriving, lapsed = sums.arrived * alive, np.zeros(len(alive))
-    lapsed[12::12] = (arriving[12::12] * sums.working[12::12] * rates.lapse_rate.T).sum(axis=1)
-    retired = (arriving * ~sums.working).sum(axis=1)
+    dead -= np.einsum("ast,ast->t", sums.returned, alive)
+    dying = alive[:-1, :, :-1] - alive[1:, :, 1:]
+    dead[1:] += np.einsum("ast,ast->t", (sums.arrived - sums.returned)[1:, :, 1:], dying)
+    renewing = sums.arrived[:-1, :, 12::12] * alive[:-1, :, 12::12]
+    lapsed[12::12] = rates.lapse_by_age[:-1] @ renewing.sum(axis=1)
+    retired = (sums.arrived[-1] * alive[-1]).sum(axis=0)
     flows = {"lapsed": lapsed, "dead": dead, "retired": retired, "invalid": invalid}
     return {name: flow.cumsum() for name, flow in flows.items()}
