@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cahier import InputError
-from cahier.smoothing import moving_average, whittaker_henderson
+from cahier.smoothing import moving_average, whittaker, whittaker_henderson
 from cahier.smoothing.goodness import fidelity_sum
 from cahier.survival.synthetic import printed_rates
 
@@ -76,6 +76,17 @@ def test_two_dimensions_match_the_kronecker_formula(shape):
     np.testing.assert_allclose(result.smoothed, smoothed.reshape(shape))
     assert result.degrees_of_freedom == pytest.approx(trace)
     assert result.smoothed.index.equals(frame.index)
+
+
+@pytest.mark.parametrize("shape", [(200, 1), (20, 15)])
+def test_cholesky_agrees_with_qr_at_the_stiffest_system_that_it_takes(shape, monkeypatch):
+    values = pd.DataFrame(np.random.default_rng(0).random(shape)).squeeze()
+    penalty = 0.99 * whittaker._MILD / 4**3 / values.ndim
+    quick = whittaker_henderson(values, order=3, penalty=penalty)
+    monkeypatch.setattr(whittaker, "_MILD", 0)
+    careful = whittaker_henderson(values, order=3, penalty=penalty)
+    assert 0 < np.abs(quick.smoothed - careful.smoothed).to_numpy().max() < 1e-12
+    assert quick.degrees_of_freedom == pytest.approx(careful.degrees_of_freedom, rel=1e-11)
 
 
 def test_the_limits_are_the_data_and_the_least_squares_polynomial():

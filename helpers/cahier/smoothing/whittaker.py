@@ -1,5 +1,6 @@
 """The classical smoothers, which work on crude rates: Whittaker-Henderson and the moving average."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -13,11 +14,12 @@ from cahier.language import Text
 from cahier.results import Displayable
 from cahier.smoothing import arguments
 from cahier.smoothing.arguments import Grid
-from cahier.smoothing.banded import Roughness, least_squares
+from cahier.smoothing.banded import Factor, Roughness, least_squares
 from cahier.threads import one_thread
 
 # Penalty times 4^order over the mean weight is the square of the condition number of the stacked system.
 _STIFFEST = 1e26
+_MILD = 1e4  # a condition number
 _BLOCK = 128
 
 
@@ -68,9 +70,7 @@ def whittaker_henderson(
         raise InputError(
             f"Order {order} with penalty {penalty} is beyond the precision of the machine. Lower either."
         )
-    system = sparse.vstack([sparse.diags_array(np.sqrt(w)), roughness.stacked(penalties)], "csr")
-    target = np.append(np.sqrt(w) * observed, np.zeros(system.shape[0] - len(w)))
-    smoothed, factor = least_squares(system, target, roughness.band, max(roughness.band, _BLOCK))
+    smoothed, factor = _solved(roughness, observed, w, penalties)
     return Smoothing(
         crude,
         arguments.like(crude, roughness.shaped(smoothed)),
@@ -81,6 +81,19 @@ def whittaker_henderson(
         roughness=roughness.value(smoothed, penalties),
         notes=_notes(crude, smoothed),
     )
+
+
+def _solved(
+    roughness: Roughness, observed: np.ndarray, w: np.ndarray, penalties: Sequence[float]
+) -> tuple[np.ndarray, Factor]:
+    """By Cholesky's method where it keeps twelve digits, and otherwise by QR, which is far slower."""
+    stiffness = sum(h * 4.0**z for h, z in zip(penalties, roughness.orders, strict=True))
+    if w.max() + stiffness < _MILD * w.min():
+        factor = roughness.factor(w, penalties)
+        return factor.solve(w * observed), factor
+    system = sparse.vstack([sparse.diags_array(np.sqrt(w)), roughness.stacked(penalties)], "csr")
+    target = np.append(np.sqrt(w) * observed, np.zeros(system.shape[0] - len(w)))
+    return least_squares(system, target, roughness.band, max(roughness.band, _BLOCK))
 
 
 def _weights(weights: Any, crude: Grid) -> Grid:
