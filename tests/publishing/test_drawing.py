@@ -189,7 +189,10 @@ def test_a_label_has_the_place_and_the_ink_that_matplotlib_gives_it(text, style)
         lambda axes: axes.bar([1, 9], [2, 0], width=[1, 0]),
         lambda axes: axes.bar([1], [2], angle=30),
         lambda axes: axes.axvspan(3, 8),
-        lambda axes: axes.stairs([1, 4, 2]),
+        lambda axes: axes.stairs([1, 4, 2], fill=True),
+        lambda axes: axes.stairs([1, np.nan, 2]),
+        lambda axes: axes.hist([3, 4, 4, 9], histtype="stepfilled"),
+        lambda axes: axes.fill([2, 5, 3], [7, 8, 12]),
     ],
 )
 def test_a_panel_gives_bars_the_limits_that_matplotlib_gives_them(draw):

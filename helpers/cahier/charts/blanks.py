@@ -8,18 +8,23 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Patch, Polygon, Rectangle, StepPatch
 
 
 class Panel(Axes):
-    """Axes that take a bar's limits from its corners. matplotlib searches each of its sides as a curve."""
+    """Axes that take the limits of bars and polygons from their corners. matplotlib searches each side as a curve."""
 
     def _update_patch_limits(self, patch: Patch) -> None:
-        if isinstance(patch, Rectangle) and patch.get_data_transform() is self.transData:
-            box = patch.get_bbox()
-            if not patch.get_angle() and np.isfinite(box.size).all() and any(box.size):
-                return self.update_datalim(box.corners())
-        return super()._update_patch_limits(patch)  # type: ignore[misc]
+        corners = np.empty(0)
+        if isinstance(patch, Rectangle) and not patch.get_angle():
+            corners = patch.get_bbox().get_points()
+        elif isinstance(patch, Polygon | StepPatch):
+            corners = np.asarray(patch.get_path().vertices)
+        usable = np.isfinite(corners).all() and (corners != corners[:1]).any()
+        if usable and patch.get_data_transform() is self.transData:
+            self.update_datalim(corners)
+        else:
+            super()._update_patch_limits(patch)  # type: ignore[misc]
 
 
 def blank(rows: int, columns: int, **shared: Any) -> tuple[Figure, np.ndarray]:

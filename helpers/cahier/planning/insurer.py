@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -75,7 +76,7 @@ class Insurer(Displayable):
     correlations: pd.DataFrame | None = None
     notes: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def years(self) -> pd.Index:
         return self.assumptions.index.unique("year")
 
