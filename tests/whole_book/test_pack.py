@@ -2,6 +2,7 @@
 
 import re
 
+import nbformat
 import pytest
 from python_calamine import CalamineWorkbook
 
@@ -18,6 +19,11 @@ def test_results_depend_on_neither_jobs_nor_language(french_book, default_run, n
     (alone,) = default_run(number).out.glob("results/*.json")
     assert (french_book.out / "results" / alone.name).read_bytes() == alone.read_bytes()
     assert "A numerical library reported" not in default_run(number).text(number)
+
+
+def test_every_executed_notebook_meets_jupyter_s_schema(french_book):
+    for entry in chapters():
+        nbformat.validate(nbformat.read(french_book.out / "notebooks" / entry.path.name, 4))
 
 
 def test_the_pack_can_be_mailed_and_holds_no_code(french_book):

@@ -19,7 +19,6 @@ import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
-from papermill.engines import papermill_engines
 from papermill.execute import raise_for_execution_errors, remove_error_markers
 from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
@@ -29,6 +28,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from cahier.errors import InputError
 from cahier.exhibits import ATTACHMENTS
+from cahier.publishing.engine import ChapterEngine
 from cahier.publishing.jobs import ChapterError, Job
 from cahier.publishing.records import tags
 
@@ -161,12 +161,11 @@ def _execute_one(kernel: _Kernel, progress: Progress, running: set[str]) -> nbfo
             notebook = parameterize_notebook(
                 notebook, parameters, kernel_name="python3", language="python"
             )
-        executed = papermill_engines.execute_notebook_with_engine(
-            None,
+        executed = ChapterEngine.execute_notebook(
             notebook,
             kernel_name="python3",
             progress_bar=False,
-            start_timeout=300,
+            startup_timeout=300,
             iopub_timeout=60,
             shutdown_kernel="immediate",
             kernel_manager_class=kernel.manager_class(),
