@@ -62,6 +62,15 @@ def test_the_same_seed_gives_the_same_worlds_on_any_number_of_workers():
     assert np.array_equal(one.late_cost, two.late_cost)
 
 
+def test_worlds_without_costs_have_the_same_counts():
+    laboratory = Laboratory(surge=0.3)
+    whole, counted = (simulate_worlds(laboratory, 30, 4, costs=costs) for costs in (True, False))
+    pd.testing.assert_frame_equal(
+        Insurer(laboratory, counted).late_counts(), Insurer(laboratory, whole).late_counts()
+    )
+    assert np.isnan(counted.late_cost).all()
+
+
 def test_chain_ladder_on_the_printed_triangle():
     year = chain_ladder(reference_triangle("incapacity_reported_counts")).by_origin.tail(12).sum()
     assert (round(year["ultimate"]), round(year["reserve"])) == (270_053, 52_720)

@@ -4,7 +4,7 @@ The counts have the law that `draw_claims` gives them. A claim takes the mean co
 spans one month at most: that leaves out about one part in a thousand of the variance.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import partial
 
 import numpy as np
@@ -97,13 +97,20 @@ class _Cells:
         )
 
 
-def _draw(cells: _Cells, generator: np.random.Generator, size: int) -> Worlds:
+def _draw(cells: _Cells, costs: bool, generator: np.random.Generator, size: int) -> Worlds:
     entries = cells.laboratory.draw_entries(generator, size)
     past = generator.multinomial(entries[:, :-1].sum(axis=-1), cells.past_origins).reshape(size, -1)
     recent = generator.multinomial(entries[:, -1], cells.recent_origins)
     reported, late = recent[..., :-1], recent[..., -1]
     origins = np.hstack([past, reported.sum(axis=1)])
     triangle = generator.multinomial(origins, cells.developments).cumsum(axis=-1) * lab.KNOWN
+    counts = {
+        "triangle": triangle,
+        "reported": reported.sum(axis=-1),
+        "late_count": late.sum(axis=1),
+    }
+    if not costs:
+        return Worlds(**{field.name: np.full(size, np.nan) for field in fields(Worlds)} | counts)
     old = generator.multinomial(past, cells.past.chances[0])
     new = generator.multinomial(reported, cells.recent.chances)
     months = cells.endings.shape[1]
@@ -115,14 +122,12 @@ def _draw(cells: _Cells, generator: np.random.Generator, size: int) -> Worlds:
         return by_cell[..., :months].sum(axis=(1, 2))
 
     return Worlds(
-        triangle=triangle,
-        reported=reported.sum(axis=-1),
+        **counts,
         open=open_,
         paid=closed(new_cost) + (open_ * cells.open_paid).sum(axis=(1, 2)),
         closed_count=closed(old) + closed(new),
         closed_cost=closed(old_cost) + closed(new_cost),
         reported_cost=new_cost.sum(axis=(1, 2)),
-        late_count=late.sum(axis=1),
         late_cost=generator.multinomial(late, cells.endings).sum(axis=1) @ late_cost,
     )
 
@@ -132,10 +137,14 @@ def simulate_worlds(
     worlds: int = 500,
     seed: int = 0,
     *,
+    costs: bool = True,
     jobs: int = -1,
     progress: Progress | None = None,
 ) -> Worlds:
-    """Independent worlds under the laboratory's laws. The same seed gives the same worlds."""
-    draw = partial(_draw, _Cells.of(laboratory))
+    """Independent worlds under the laboratory's laws. The same seed gives the same worlds.
+
+    With `costs=False`, which is far quicker, claims are only counted. How they end and what they cost is NaN.
+    """
+    draw = partial(_draw, _Cells.of(laboratory), costs)
     chunks = simulate(draw, worlds, seed=seed, chunk=CHUNK, jobs=jobs, progress=progress)
     return Worlds.joined(list(chunks))

@@ -133,7 +133,7 @@ def epidemic(book: Chapter, study: ClosingStudy) -> None:
     biases = {0.0: scores(study.insurer.late_counts())["bias"]}
     for surge in (0.15, 0.3):
         laboratory = replace(study.laboratory, surge=surge)
-        worlds = simulate_worlds(laboratory, 100, study.p.seed)
+        worlds = simulate_worlds(laboratory, 100, study.p.seed, costs=False)
         biases[surge] = scores(Insurer(laboratory, worlds).late_counts())["bias"]
     book.figure(
         charts.surge_response(pd.DataFrame(biases).T),
