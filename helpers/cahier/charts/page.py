@@ -41,7 +41,7 @@ def set_up_display() -> None:
     pd.set_option("display.max_rows", 500)
     # Drawing makes many short-lived objects, and each full collection walks through every library loaded.
     gc.freeze()
-    gc.set_threshold(50_000)
+    gc.set_threshold(200_000)
     np.set_printoptions(legacy="1.25", suppress=True)  # 3.25, not np.float64(3.25)
     if shell := get_ipython():
         for kind in (float, np.float64):
