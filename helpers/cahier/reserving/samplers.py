@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,24 @@ def unbiased(residuals: np.ndarray) -> np.ndarray:
     """A column of link ratios loses one degree of freedom to its factor, which matters most in the short ones."""
     counts = (~np.isnan(residuals)).sum(axis=0)
     return residuals * np.sqrt(counts / np.maximum(counts - 1, 1))
+
+
+def ranks(rng: np.random.Generator, count: int, shape: tuple[int, int]) -> np.ndarray:
+    """`rng.integers(count, size=shape)`, number for number, in two thirds of the time.
+
+    NumPy scales 32 random bits by the count (Lemire, 2019), one draw at a time. Where it might have to reject
+    a draw, or to keep half a word for later, it is left to do so.
+    """
+    stream, size = rng.bit_generator, shape[0] * shape[1]
+    start: Any = stream.state
+    if type(stream) is np.random.PCG64 and not (start["has_uint32"] or size % 2) and count > 1:
+        scaled = stream.random_raw(size // 2).view(np.uint32).astype(np.uint64)
+        scaled *= np.uint64(count)
+        if scaled.view(np.uint32)[::2].min(initial=count) >= count:
+            scaled >>= np.uint64(32)
+            return scaled.view(np.int64).reshape(shape)
+        stream.state = start
+    return rng.integers(count, size=shape)
 
 
 def resample(rng: np.random.Generator, pool: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
@@ -89,7 +107,7 @@ class OdpSampler:
         (origins, developments), columns = self.fitted.shape, self._columns
         noise, cells = np.zeros((origins, size)), np.empty((origins, size))
         before, after = np.empty((2, developments - 1, size))
-        picks = rng.integers(len(self.pool), size=(columns[-1].cells.stop, size))
+        picks = ranks(rng, len(self.pool), (columns[-1].cells.stop, size))
         lent = np.zeros(size)  # the noise of the origins that lend a link ratio to this step
         for step, column in enumerate(columns, start=-1):
             for row in column.joining:
