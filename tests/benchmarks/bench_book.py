@@ -59,5 +59,5 @@ def measure():
         for entry in chapters():
             executed = nbformat.read(Path(real) / "reports" / "notebooks" / entry.path.name, 4)
             write(empty, entry, import_only(entry, executed, in_helpers))
-        ours, baseline = in_turns(lambda: run(real), lambda: run(empty), rounds=5)
+        ours, baseline = in_turns(lambda: run(real), lambda: run(empty), rounds=9)
     yield within("All seventeen chapters", ours, baseline, "importing their libraries", 2)

@@ -6,7 +6,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
+from statistics import mean
 
 
 @dataclass
@@ -30,9 +30,12 @@ def seconds(work, repeat=3):
 
 
 def in_turns(*works, rounds=3):
-    """The median time of each work, taken in turns, so that a machine whose speed drifts slows them alike."""
+    """The mean time of each work, taken in turns, so that a machine whose speed drifts slows them alike.
+
+    Medians would not do: one may come from a slow spell, and the other from a quick one.
+    """
     timings = [[seconds(work, 1) for work in works] for _ in range(rounds)]
-    return [median(column) for column in zip(*timings, strict=True)]
+    return [mean(column) for column in zip(*timings, strict=True)]
 
 
 def faster(what, ours, baseline, baseline_name, at_least=None):

@@ -29,9 +29,8 @@ def policy_commitments(portfolio: Portfolio, basis: Basis, economy: Economy) -> 
     states, state = groups.size().index.to_frame(index=False), groups.ngroup().to_numpy()
     cohorts = np.searchsorted(rates.keys, 2 * states["age_months"] + states["sex"])
     claims = OpenClaims.among(states, rates)
-    weight = np.arange(len(states)) - cohorts.searchsorted(
-        cohorts
-    )  # one for each state of a cohort
+    # Each state of a cohort takes a weight of its own.
+    weight = np.arange(len(states)) - cohorts.searchsorted(cohorts)
     entering = np.zeros((len(rates.age), weight.max() + 1, MONTHS + 1))
     entering[cohorts[claims.rows], weight[claims.rows]] = claims.ahead(rates.recovering)
     entering[cohorts, weight, 0] = states["cause"] == ACTIVE
