@@ -38,7 +38,7 @@ def draw_leavers(
 
 
 def exposure_of(ranks: np.ndarray, exposure: np.ndarray, simulations: int) -> np.ndarray:
-    """Simulations by delay: the leavers' total exposure."""
+    """Simulations by delay: the leavers' total exposure. It stays for users of the first release."""
     return leaver_matrix(ranks, len(exposure), simulations) @ exposure
 
 
